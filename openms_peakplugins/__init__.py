@@ -1,0 +1,1 @@
+"""The peak pickers that OpenMS lacks, as a plugin for pyOpenMS."""

@@ -1,0 +1,1 @@
+"""Pickers and filters: settings and cleaned arrays in, peaks or arrays out."""
