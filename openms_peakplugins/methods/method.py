@@ -1,6 +1,6 @@
 """What a picker or filter module declares, and the steps that are the same for all of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -35,6 +35,7 @@ class PickerMethod(Generic[AnyPickerSettings]):
         extra_columns: the columns that `detect` always adds, so that an empty result has them too.
         threshold_key: the parameter that trades sensitivity against false peaks, which benchmarks sweep.
         gap_padding: how many background points each side of a gap needs, to keep the method's windows apart.
+        across_spectra: a last step over the peak lists of a whole run, taken when `needs_all_spectra` is true.
     """
 
     settings: type[AnyPickerSettings]
@@ -44,6 +45,8 @@ class PickerMethod(Generic[AnyPickerSettings]):
     extra_columns: tuple[str, ...] = ()
     threshold_key: str = ""
     gap_padding: int = DEFAULT_GAP_PADDING
+    across_spectra: Callable[[Sequence[Peaks], AnyPickerSettings], list[Peaks]] | None = None
+    needs_all_spectra: Callable[[AnyPickerSettings], bool] = lambda settings: False
 
     def run(self, mz: ArrayLike, intensity: ArrayLike, settings: AnyPickerSettings | None = None) -> Peaks:
         """Pick raw arrays. The peaks are finite, have positive heights, and their m/z strictly increases."""
