@@ -115,7 +115,7 @@ def fit_peaks(
         background_bounds: its lowest and highest value in each segment. By default, the range of `y` there,
             stretched downwards by as much again.
     """
-    x, y = np.require(x, np.float64, "CW"), np.require(y, np.float64, "CW")
+    x, y = np.require(x, np.float64, ["C", "W"]), np.require(y, np.float64, ["C", "W"])
     segments = np.asarray(segments, dtype=np.intp).reshape(-1, 2)
     owner = np.arange(len(segments)) if segment_of is None else np.asarray(segment_of, dtype=np.intp)
     _check(x, y, segments, guesses, owner)
