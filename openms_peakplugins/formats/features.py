@@ -1,0 +1,56 @@
+"""featureXML and consensusXML, stored by pyOpenMS and then checked, since it does not notice a full disk."""
+
+import mmap
+import os
+from pathlib import Path
+from typing import Any
+
+import pyopenms
+
+from ..errors import CannotWriteError
+from .atomic import Outputs, joining, writing
+from .console import captured_console
+from .kinds import PathLike
+from .markup import FORBIDDEN_BYTES
+
+_PROBE_BYTES = 1 << 20
+
+
+def store_features(path: PathLike, features: pyopenms.FeatureMap, outputs: Outputs | None = None) -> None:
+    """Write featureXML completely, or not at all."""
+    _store(Path(path), "featureXML", pyopenms.FeatureXMLFile(), features, outputs)
+
+
+def store_consensus(path: PathLike, consensus: pyopenms.ConsensusMap, outputs: Outputs | None = None) -> None:
+    """Write consensusXML completely, or not at all."""
+    _store(Path(path), "consensusXML", pyopenms.ConsensusXMLFile(), consensus, outputs)
+
+
+def _store(path: Path, kind: str, writer: Any, content: Any, outputs: Outputs | None) -> None:
+    with joining(outputs) as group, writing(path):
+        temporary = group.stage(path)
+        try:
+            with captured_console():
+                writer.store(str(temporary), content)
+        except RuntimeError as error:
+            cause = " ".join(str(error).replace(str(temporary), str(path)).split())
+        else:
+            cause = "" if _is_complete(temporary) else f"pyOpenMS left the {kind} incomplete"
+        if cause:
+            with temporary.open("ab") as stream:  # meets the same fault, and the system then names it
+                stream.write(bytes(_PROBE_BYTES))
+            raise CannotWriteError(f"{path}: cannot be written: {cause}")
+        _replace_forbidden_characters(temporary)
+
+
+def _is_complete(path: Path) -> bool:
+    with path.open("rb") as stream:
+        stream.seek(max(0, stream.seek(0, os.SEEK_END) - 64))
+        return stream.read().rstrip().endswith((b"</featureMap>", b"</consensusXML>"))
+
+
+def _replace_forbidden_characters(path: Path) -> None:
+    """pyOpenMS writes control characters as they are, and no XML parser then reads the file."""
+    with path.open("r+b") as stream, mmap.mmap(stream.fileno(), 0) as content:
+        for position in [found.start() for found in FORBIDDEN_BYTES.finditer(content)]:
+            content[position] = ord("?")

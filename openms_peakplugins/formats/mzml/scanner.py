@@ -1,0 +1,179 @@
+"""Cuts an mzML or imzML file into its header and its spectrum and chromatogram elements, in constant memory."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from ...errors import InputCorruptError
+from .. import limits
+from ..inputs import open_input, quoted, wide_encoding
+from ..markup import attributes
+
+_CHUNK_BYTES = 1 << 18
+_LONGEST_TOKEN = 64
+_TAIL_BYTES = 4096
+_HEADER_END = re.compile(rb"<!--|<!DOCTYPE|<(?:spectrum|chromatogram)List[\s>/]|</mzML[\s>]")
+_COMMENT_END = re.compile(rb"-->")
+_NOT_SPACE = re.compile(rb"\S")
+_TAG = re.compile(rb"""<([/?]?[\w:.-]+)(?:[^<>"']++|"[^"<]*+"|'[^'<]*+')*+>""")
+_RECORD_ENDS = {b"spectrum": re.compile(rb"</spectrum\s*>"), b"chromatogram": re.compile(rb"</chromatogram\s*>")}
+_LISTS = (b"spectrumList", b"chromatogramList")
+_CLOSING_TAGS = (b"/spectrumList", b"/chromatogramList", b"/run")
+
+
+@dataclass(frozen=True)
+class Record:
+    """A whole spectrum or chromatogram element, or the opening tag of a list of them."""
+
+    name: bytes
+    offset: int
+    attributes: dict[bytes, bytes]
+    content: bytes
+    points: int = 0
+
+
+class Scanner:
+    """Reads forward. Offsets count decompressed bytes."""
+
+    def __init__(self, path: Path, stream: BinaryIO, offset: int) -> None:
+        self._path, self._stream, self._offset = path, stream, offset
+        self._buffer = bytearray()
+
+    def header(self) -> bytes:
+        """All that stands before the first list of spectra or chromatograms."""
+        position = 0
+        while True:
+            start, end = self._find(_HEADER_END, position, "the header", limits.MAX_HEADER_BYTES)
+            token = self._buffer[start:end]
+            if token == b"<!DOCTYPE":
+                raise doctype_refusal(self._path)
+            if token != b"<!--":
+                return self._take(start)
+            position = self._find(_COMMENT_END, end, "the header", limits.MAX_HEADER_BYTES)[1]
+
+    def records(self) -> Iterator[Record]:
+        """Every record up to the end of the mzML element. Anything else between them is damage."""
+        while True:
+            name, tag = self._next_tag()
+            offset = self._offset
+            if name == b"/mzML":
+                return
+            if name in _RECORD_ENDS:
+                yield self._element(name, tag)
+            elif name in _LISTS:
+                yield Record(name, offset, attributes(tag), self._take(len(tag)))
+            elif name in _CLOSING_TAGS or name.startswith(b"?"):
+                self._take(len(tag))
+            else:
+                raise self._damage()
+
+    def tail(self) -> bytes:
+        """The last bytes of the file. Reading up to them also makes gzip verify its checksum."""
+        tail = bytes(self._buffer[-_TAIL_BYTES:])
+        while chunk := self._read():
+            tail = (tail + chunk)[-_TAIL_BYTES:]
+        return tail
+
+    def _element(self, name: bytes, tag: bytes) -> Record:
+        found, offset, end = attributes(tag), self._offset, len(tag)
+        points = declared_points(self._path, found.get(b"defaultArrayLength", b"0"))
+        if not tag.endswith(b"/>"):
+            end = self._find(_RECORD_ENDS[name], end, f"the XML of one {name.decode()}", limits.MAX_RECORD_BYTES)[1]
+        return Record(name, offset, found, self._take(end), points)
+
+    def _next_tag(self) -> tuple[bytes, bytes]:
+        """The name and text of the tag that then starts the buffer."""
+        while True:
+            self._take(self._find(_NOT_SPACE, 0, "a run of blanks", limits.MAX_HEADER_BYTES)[0])
+            if self._buffer.startswith(b"<!--"):
+                self._take(self._find(_COMMENT_END, 4, "a comment", limits.MAX_HEADER_BYTES)[1])
+            elif tag := _TAG.match(self._buffer):
+                return bytes(tag[1]), bytes(tag[0])
+            elif not self._buffer.startswith(b"<") or self._buffer.find(b"<", 1) > 0:
+                raise self._damage()
+            else:
+                self._fill("a tag", limits.MAX_LINE_CHARACTERS)
+
+    def _find(self, pattern: re.Pattern[bytes], position: int, what: str, limit: int) -> tuple[int, int]:
+        while not (found := pattern.search(self._buffer, position)):
+            position = max(position, len(self._buffer) - _LONGEST_TOKEN)
+            self._fill(what, limit)
+        return found.span()
+
+    def _fill(self, what: str, limit: int) -> None:
+        limits.check(self._path, what, len(self._buffer), limit, "bytes")
+        chunk = self._read()
+        if not chunk:
+            raise truncation(self._path)
+        self._buffer += chunk
+
+    def _read(self) -> bytes:
+        try:
+            return self._stream.read(_CHUNK_BYTES)
+        except UnicodeError as error:
+            raise InputCorruptError(f"{self._path}: the file is damaged: {error}") from None
+
+    def _take(self, count: int) -> bytes:
+        taken = bytes(memoryview(self._buffer)[:count])
+        del self._buffer[:count]
+        self._offset += count
+        return taken
+
+    def _damage(self) -> InputCorruptError:
+        found = quoted(self._buffer[:100].decode(errors="replace"), 30)
+        return InputCorruptError(f"{self._path}: the XML is damaged: unexpected {found} at byte {self._offset:,}")
+
+
+@contextmanager
+def open_scanner(path: Path, offset: int = 0) -> Iterator[Scanner]:
+    """UTF-16 and UTF-32 are scanned as UTF-8, and offsets then count the bytes of that."""
+    with open_input(path) as stream:
+        encoding = wide_encoding(stream.read(_TAIL_BYTES))
+        stream.seek(0 if encoding else offset)
+        if encoding:
+            stream = cast(BinaryIO, io.BufferedReader(_Recoded(stream, encoding)))
+            for done in range(0, offset, _CHUNK_BYTES):
+                stream.read(min(_CHUNK_BYTES, offset - done))
+        yield Scanner(path, stream, offset)
+
+
+class _Recoded(io.RawIOBase):
+    """A stream in a wide encoding, as UTF-8."""
+
+    def __init__(self, stream: BinaryIO, encoding: str) -> None:
+        self._stream, self._decoder = stream, codecs.getincrementaldecoder(encoding)()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, target: memoryview) -> int:  # type: ignore[override]
+        recoded = self._decoder.decode(self._stream.read(len(target) // 2)).encode()
+        target[: len(recoded)] = recoded
+        return len(recoded)
+
+
+def declared_points(path: Path, length: bytes | str) -> int:
+    """A declared array length, checked before anything is allocated for it."""
+    try:
+        points = int(length)
+    except ValueError:
+        points = -1
+    if points < 0:
+        text = length if isinstance(length, str) else length.decode(errors="replace")
+        raise InputCorruptError(f"{path}: the file is damaged: {quoted(text)} is not an array length")
+    limits.check_points(path, points)
+    return points
+
+
+def truncation(path: Path) -> InputCorruptError:
+    return InputCorruptError(f"{path}: the file is truncated: its XML ends before the closing tag")
+
+
+def doctype_refusal(path: Path) -> InputCorruptError:
+    """Entities could pull in other files, or expand without bound."""
+    return InputCorruptError(f"{path}: has a DOCTYPE declaration, which the format does not use; remove it")

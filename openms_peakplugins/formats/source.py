@@ -1,0 +1,75 @@
+"""What every reader offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from pyopenms import MSChromatogram, MSExperiment, MSSpectrum
+
+
+class Source(ABC):
+    """The spectra of a file or folder, read on demand and as often as wanted.
+
+    Attributes:
+        path: what was opened.
+        files: every file that is read, such as the .ibd beside an imzML; no output may replace one.
+        settings: an experiment without spectra: instrument, sample, source files and so on.
+        random_access: whether a range of spectra is read without the cost of those before it.
+    """
+
+    path: Path
+    files: tuple[Path, ...]
+    settings: MSExperiment
+    random_access: bool
+
+    @property
+    @abstractmethod
+    def spectrum_count(self) -> int:
+        """The true number, not the declared one. An mzML without a usable index is scanned once for it."""
+
+    @abstractmethod
+    def spectra(self, start: int = 0, stop: int | None = None) -> Iterator[MSSpectrum]:
+        """The spectra from `start` up to but not including `stop`, each sorted by m/z. Neither may be negative."""
+
+    def chromatograms(self) -> Iterator[MSChromatogram]:
+        return iter(())
+
+    def load(self) -> MSExperiment:
+        """Everything, in memory."""
+        experiment = MSExperiment(self.settings)
+        for spectrum in self.spectra():
+            experiment.addSpectrum(spectrum)
+        for chromatogram in self.chromatograms():
+            experiment.addChromatogram(chromatogram)
+        experiment.setLoadedFilePath(printable(str(self.path.absolute())))
+        experiment.updateRanges()
+        return experiment
+
+
+class ListedSource(Source):
+    """Spectra that are known by number, such as the files of a folder."""
+
+    def __init__(
+        self,
+        path: Path,
+        files: Sequence[Path],
+        settings: MSExperiment,
+        count: int,
+        read: Callable[[int], MSSpectrum],
+        *,
+        random_access: bool = True,
+    ) -> None:
+        self.path, self.files, self.settings, self.random_access = path, tuple(files), settings, random_access
+        self._count, self._read = count, read
+
+    @property
+    def spectrum_count(self) -> int:
+        return self._count
+
+    def spectra(self, start: int = 0, stop: int | None = None) -> Iterator[MSSpectrum]:
+        return map(self._read, range(self._count)[start:stop])
+
+
+def printable(name: str) -> str:
+    """A file's name as text that pyOpenMS takes, even if the system could not decode it."""
+    return name.encode(errors="replace").decode()

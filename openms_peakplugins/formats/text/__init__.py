@@ -1,0 +1,68 @@
+"""Text exports: a table with a column of m/z and one of intensities, in whatever way it was saved."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from pyopenms import Constants, MSExperiment, MSSpectrum, Precursor
+
+from ...errors import InputCorruptError
+from ...numerics.arrays import Floats
+from ..inputs import warn
+from ..kinds import input_kind, stem
+from ..options import ReadOptions
+from ..source import ListedSource, Source
+from ..spectra import from_file, id_pair
+from .columns import read_columns
+from .layout import continues, find_layout
+from .lines import read_lines
+from .values import Table
+
+_HIGHEST_CHARGE = 100
+
+
+def open_text(path: Path, files: Sequence[Path], options: ReadOptions) -> Source:
+    return ListedSource(path, files, MSExperiment(), len(files), lambda number: read_text(files[number], options))
+
+
+def read_text(path: Path, options: ReadOptions) -> MSSpectrum:
+    """The spectrum is named after the file. Its type is left unknown, since the file does not state it."""
+    input_kind(path, "text")
+    lines = read_lines(path, options)
+    table = Table(path, lines, find_layout(path, lines, options), options)
+    mz, intensity = read_columns(table, options)
+    precursor = None
+    if (
+        path.name.lower().removesuffix(".gz").endswith(".dta")
+        and not any(table.names)
+        and _has_precursor(mz, intensity)
+    ):
+        precursor, mz, intensity = (mz[0], int(intensity[0])), mz[1:], intensity[1:]
+    placed = np.isfinite(mz)
+    if not placed.any():
+        raise InputCorruptError(f"{path}: the m/z column holds no finite number")
+    if not placed.all():
+        warn(path, f"dropped {np.count_nonzero(~placed)} point(s) whose m/z is blank, NaN or infinite")
+    spectrum = from_file(path, stem(path), id_pair("file", path.name), mz[placed], intensity[placed])
+    if precursor:
+        _set_precursor(spectrum, *precursor)
+    return spectrum
+
+
+def _has_precursor(mz: Floats, intensity: Floats) -> bool:
+    """A true .dta file opens with MH+ and charge, where a plain export under that name has its first point."""
+    if len(mz) < 3 or not (intensity[0].is_integer() and abs(intensity[0]) <= _HIGHEST_CHARGE):
+        return False
+    is_out_of_place = mz[0] > mz[1] or mz[0] < 2  # no precursor is written as 0 or as one proton
+    return bool(is_out_of_place and np.all(mz[2:] >= mz[1:-1]) and not continues(*mz[:3]))
+
+
+def _set_precursor(spectrum: MSSpectrum, singly_charged: float, charge: int) -> None:
+    if singly_charged >= 2:
+        precursor = Precursor()
+        precursor.setCharge(charge)
+        precursor.setMZ(
+            (singly_charged + (charge - 1) * Constants.PROTON_MASS_U) / charge if charge > 0 else singly_charged
+        )
+        spectrum.setPrecursors([precursor])
+        spectrum.setMSLevel(2)
