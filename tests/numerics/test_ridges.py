@@ -28,7 +28,7 @@ def test_ridge_of_a_small_neighbour_ends_where_the_two_blend():
 
 @pytest.mark.parametrize(("max_gap", "lines"), [(0, 2), (30, 1)])
 def test_ridge_bridges_scales_at_which_it_is_too_faint(max_gap, lines):
-    spike_on_hump = gaussian(POINTS, 1000, 3, 100) + gaussian(POINTS, 1000, 120, 42)
+    spike_on_hump = gaussian(POINTS, 1000, 3, 140) + gaussian(POINTS, 1000, 120, 42)
     assert len(ridge_lines(spike_on_hump, np.arange(2, 61, 2), min_amplitude=0.5, max_gap=max_gap)) == lines
 
 
