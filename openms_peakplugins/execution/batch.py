@@ -1,0 +1,133 @@
+"""Many inputs into one folder. A bad file does not stop the others."""
+
+import logging
+import threading
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pyopenms import MSSpectrum
+
+from ..errors import MissingParameterError, ParameterError
+from ..formats.atomic import writing
+from ..formats.kinds import PathLike
+from ..formats.source import Source
+from ..openms.algorithm import Algorithm, warn
+from ..openms.features import FeatureRT
+from ..openms.progress import with_progress
+from ..openms.steps import Result
+from ..openms.threads import map_in_order, thread_count
+from .files import check_outputs, log_summary, make_plan
+from .job import Job, Plan
+from .naming import output_paths
+from .outcome import Outcome, attempt
+from .pipeline import numbered_spectra, on_threads
+from .receipts import is_finished, write_receipt
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_log = logging.getLogger(__name__)
+
+# Below this size, a file has too few spectra to keep several threads busy.
+_SMALL_FILE_BYTES = 16 << 20
+
+
+def process_files(
+    algorithm: Algorithm,
+    inputs: Iterable[PathLike],
+    out_dir: PathLike,
+    *,
+    out_types: Sequence[str] = ("mzML",),
+    resume: bool = False,
+    threads: int = 1,
+    low_memory: bool = False,
+    client: "Client | None" = None,
+    force: bool = False,
+    feature_rt: FeatureRT = "auto",
+    read: Mapping[str, Any] | None = None,
+    progress: bool = False,
+    test: bool = False,
+) -> list[Outcome]:
+    """As `process_file` for each input. A file's fault is logged and is the `error` of its outcome; it is not raised.
+
+    Args:
+        out_dir: is made if need be. Outputs are named after their inputs.
+        out_types: some of mzML, mzML.gz, imzML, featureXML and tsv.
+        resume: skip each file that an earlier batch finished with the same parameters, and that has not changed.
+        client: a `dask.distributed.Client`, whose workers each take whole files.
+    """
+    plan = make_plan(algorithm, force, test, read, low_memory, feature_rt)
+    threads = thread_count(threads)
+    jobs = _jobs(plan, [inputs] if isinstance(inputs, str | Path) else inputs, Path(out_dir), out_types)
+    with writing(out_dir):
+        Path(out_dir).mkdir(parents=True, exist_ok=True)
+    outcomes = {job.input: Outcome(job.input, job.outputs) for job in jobs}
+    due = [job for job in jobs if not (resume and is_finished(job))]
+    with closing(_attempts(due, threads, client, progress)) as attempts:
+        for job, outcome in zip(due, with_progress(attempts, len(due), "files", progress), strict=True):
+            outcomes[job.input] = outcome
+            if outcome.summary is None:
+                _log.error("%s", outcome.error, exc_info=outcome.error if _log.isEnabledFor(logging.DEBUG) else None)
+            else:
+                write_receipt(job)
+                log_summary(job.input, outcome.summary)
+                warn(f"{job.input}: {line}" for line in outcome.summary.warnings())
+    return list(outcomes.values())
+
+
+def _jobs(plan: Plan, inputs: Iterable[PathLike], folder: Path, types: Sequence[str]) -> list[Job]:
+    paths = list({Path(path).absolute(): Path(path) for path in inputs}.values())
+    if not paths:
+        raise MissingParameterError("no input is named")
+    outputs = output_paths(paths, folder, [types] if isinstance(types, str) else types)
+    check_outputs(plan, outputs[0])
+    real_inputs = {path.resolve() for path in paths}
+    for output in (path for each in outputs for path in each.values()):
+        if output.resolve() in real_inputs:
+            raise ParameterError(f"{output}: the output would overwrite an input; choose another folder")
+    return [Job(plan, *each) for each in zip(paths, outputs, strict=True)]
+
+
+def _attempts(
+    jobs: Sequence[Job], threads: int, client: "Client | None", progress: bool
+) -> Generator[Outcome, None, None]:
+    if client is not None:
+        from .cluster import attempt_on_workers
+
+        return attempt_on_workers(client, jobs)
+    if len(jobs) >= threads > 1 and all(_is_small(job.input) for job in jobs):
+        return _side_by_side(jobs, threads)
+    return (attempt(job, on_threads(threads), progress and not _is_small(job.input)) for job in jobs)
+
+
+def _is_small(path: Path) -> bool:
+    try:
+        return path.suffix.lower() != ".imzml" and path.stat().st_size < _SMALL_FILE_BYTES
+    except OSError:
+        return True
+
+
+def _side_by_side(jobs: Sequence[Job], threads: int) -> Generator[Outcome, None, None]:
+    """A thread for each file. They take turns at reading and writing, since pyOpenMS's XML code is not thread-safe."""
+    turn, stopped = threading.Lock(), threading.Event()
+
+    def out_of_turn(plan: Plan, index: int, spectrum: MSSpectrum) -> Result:
+        if stopped.is_set():
+            raise CancelledError
+        turn.release()
+        try:
+            return plan.step(index, spectrum)
+        finally:
+            turn.acquire()
+
+    def engine(plan: Plan, source: Source) -> Generator[Result, None, None]:
+        return (out_of_turn(plan, *numbered) for numbered in numbered_spectra(plan, source))
+
+    def attempt_in_turn(job: Job) -> Outcome:
+        with turn:
+            return attempt(job, engine)
+
+    return map_in_order(attempt_in_turn, ((job,) for job in jobs), threads, on_stop=stopped.set)

@@ -1,0 +1,31 @@
+"""One input, its outputs, and how to get from the one to the others."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..formats import ReadOptions
+
+if TYPE_CHECKING:
+    from ..openms.features import FeatureRT
+    from ..openms.steps import Step
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is the same for every file of a batch."""
+
+    step: "Step"
+    read: ReadOptions = field(default_factory=ReadOptions)
+    low_memory: bool = False
+    feature_rt: "FeatureRT" = "auto"
+
+
+@dataclass(frozen=True)
+class Job:
+    """`outputs` has a path for some keys of `writers.WRITERS`."""
+
+    plan: Plan
+    input: Path
+    outputs: Mapping[str, Path]

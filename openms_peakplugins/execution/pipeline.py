@@ -1,0 +1,63 @@
+"""The one way from an input file to its outputs. Modes differ only in where the results come from."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from pyopenms import MSSpectrum
+
+from ..errors import IncompatibleDataError, PeakPluginsError
+from ..formats import open_source
+from ..formats.atomic import Outputs
+from ..formats.source import Source
+from ..openms.progress import with_progress
+from ..openms.steps import Result
+from ..openms.summary import Summary
+from ..openms.threads import map_in_order
+from .job import Job, Plan
+from .writers import WRITERS
+
+# Gives the results of all spectra of a source, in their order.
+Engine = Callable[[Plan, Source], Generator[Result, None, None]]
+
+
+def on_threads(threads: int) -> Engine:
+    return lambda plan, source: map_in_order(plan.step, numbered_spectra(plan, source), threads)
+
+
+def numbered_spectra(plan: Plan, source: Source) -> Iterable[tuple[int, MSSpectrum]]:
+    """In memory, the whole file is read first, so damage at its end shows before any time is spent on picking."""
+    return enumerate(source.spectra() if plan.low_memory else list(source.spectra()))
+
+
+def run_job(job: Job, engine: Engine, progress: bool = False) -> Summary:
+    """Write all of the job's outputs or, after any exception, none."""
+    plan, summary = job.plan, Summary(job.plan.step.verb)
+    source = open_source(job.input, plan.read)
+    with _naming(job.input), Outputs(source.files) as outputs, ExitStack() as stack:
+        for path in job.outputs.values():
+            outputs.check(path)
+        consumers = [
+            stack.enter_context(WRITERS[kind](path, plan, source, outputs)) for kind, path in job.outputs.items()
+        ]
+        results = stack.enter_context(closing(engine(plan, source)))
+        total = source.spectrum_count if source.random_access else None
+        shown = stack.enter_context(closing(with_progress(results, total, "spectra", progress)))
+        for result in plan.step.across_spectra(shown):
+            summary.add(result)
+            for consume in consumers:
+                consume(result)
+        if summary.total == 0:
+            raise IncompatibleDataError(f"{job.input}: the file holds no spectra")
+    return summary
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """The errors of readers and writers name their file; those about a spectrum do not know it."""
+    try:
+        yield
+    except PeakPluginsError as error:
+        if str(error).startswith("spectrum "):
+            raise type(error)(f"{path}: {error}") from None
+        raise

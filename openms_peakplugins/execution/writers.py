@@ -1,0 +1,76 @@
+"""The outputs of a run. Each takes the results one by one, and completes its file when its block ends."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..formats import open_sink
+from ..formats.atomic import Outputs
+from ..formats.features import store_features
+from ..formats.pixels import pixel_of
+from ..formats.source import Source, printable
+from ..formats.table import TableWriter, open_table, write_table
+from ..methods.peaks import CORE_COLUMNS, Peaks
+from ..openms.features import FeatureCollector
+from ..openms.steps import Result
+from .job import Plan
+
+Consumer = Callable[[Result], None]
+Writer = Callable[[Path, Plan, Source, Outputs], AbstractContextManager[Consumer]]
+
+
+@contextmanager
+def spectra_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Consumer]:
+    with open_sink(path, source.settings, outputs) as sink:
+        yield lambda result: sink.add_spectrum(result.spectrum)
+        for chromatogram in source.chromatograms():
+            sink.add_chromatogram(chromatogram)
+
+
+@contextmanager
+def feature_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Consumer]:
+    run_path = source.path.name if plan.step.test else str(source.path.absolute())
+    collector = FeatureCollector(plan.step, source.settings, printable(run_path), plan.feature_rt)
+    yield collector.add
+    store_features(path, collector.feature_map(), outputs)
+
+
+@contextmanager
+def table_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Consumer]:
+    """A row for each peak. The first picked spectrum decides which of the optional columns there are."""
+    table: TableWriter | None = None
+    header: list[str] = []
+
+    def add(result: Result) -> None:
+        nonlocal table
+        if result.finding.peaks is None:
+            return
+        columns = _table_columns(result, result.finding.peaks)
+        if table is None:
+            header.extend(columns)
+            table = stack.enter_context(open_table(path, header, outputs))
+        table.write_columns([columns.get(name) for name in header])
+
+    with ExitStack() as stack:
+        yield add
+    if table is None:
+        write_table(path, CORE_COLUMNS + plan.step.method.extra_columns + _SPECTRUM_COLUMNS, [], outputs)
+
+
+_SPECTRUM_COLUMNS = ("spectrum_index", "native_id", "ms_level", "rt")
+
+
+def _table_columns(result: Result, peaks: Peaks) -> dict[str, Any]:
+    spectrum = result.spectrum
+    origin = (result.index, spectrum.getNativeID(), max(spectrum.getMSLevel(), 1), spectrum.getRT())
+    columns: dict[str, Any] = peaks.columns() | dict(zip(_SPECTRUM_COLUMNS, origin, strict=True))
+    if spectrum.getName():
+        columns["name"] = spectrum.getName()
+    if pixel := pixel_of(spectrum):
+        columns |= dict(zip("xyz", pixel, strict=True))
+    return columns
+
+
+# By the name of the flag, and of the keyword of `process_file`.
+WRITERS: dict[str, Writer] = {"out": spectra_writer, "out_features": feature_writer, "out_tsv": table_writer}

@@ -1,0 +1,52 @@
+"""Work spread over threads, with the results in the order of the input."""
+
+import numbers
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from ..errors import ParameterError
+
+Output = TypeVar("Output")
+
+MOST_THREADS = 1024
+_TASKS_PER_THREAD = 4
+
+
+def thread_count(threads: int) -> int:
+    """0 means every core that this process may use, which under a job scheduler is fewer than the machine has."""
+    if not isinstance(threads, numbers.Integral) or not 0 <= threads <= MOST_THREADS:
+        raise ParameterError(f"parameter 'threads' must be an integer from 0 to {MOST_THREADS}, not {threads!r}")
+    if threads:
+        return threads
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def map_in_order(
+    function: Callable[..., Output],
+    arguments: Iterable[tuple[Any, ...]],
+    threads: int,
+    on_stop: Callable[[], None] = lambda: None,
+) -> Generator[Output, None, None]:
+    """As `itertools.starmap`. The calling thread draws the arguments, only a few ahead, so memory stays constant.
+
+    At the end, or on an exception, `on_stop` is called and the calls under way are waited for.
+    """
+    threads = thread_count(threads)
+    if threads == 1:
+        yield from (function(*each) for each in arguments)
+        return
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[Output]] = deque()
+    try:
+        for each in arguments:
+            pending.append(pool.submit(function, *each))
+            if len(pending) >= _TASKS_PER_THREAD * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        on_stop()
+        pool.shutdown(cancel_futures=True)

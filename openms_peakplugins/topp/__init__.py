@@ -1,0 +1,1 @@
+"""The command line, as TOPP tools have it: flags, INI and CTD files, exit codes."""

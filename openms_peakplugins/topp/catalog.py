@@ -1,0 +1,38 @@
+"""Every command, by name. Pickers and filters come from the registry; a module is imported only when it is run."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import cast
+
+from ..methods import registry
+from .spectrum_tools import make_tool
+from .tool import Tool
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`target` is `module:name` of a `Tool` in this package."""
+
+    target: str
+    summary: str
+
+
+# These are executables of their own too, so each has a line under [project.scripts].
+OTHER_TOOLS: dict[str, Entry] = {}
+
+# These exist only as `peakplugins NAME`.
+COMMANDS: dict[str, Entry] = {}
+
+
+def tool_summaries() -> dict[str, str]:
+    """The executables."""
+    methods = {name: entry.summary for name, entry in (registry.PICKERS | registry.FILTERS).items()}
+    return methods | {name: entry.summary for name, entry in OTHER_TOOLS.items()}
+
+
+def load_tool(name: str) -> Tool:
+    """Raises a KeyError for an unknown name."""
+    if method := (registry.PICKERS | registry.FILTERS).get(name):
+        return make_tool(name, method.load(), method.summary)
+    module, _, attribute = (OTHER_TOOLS | COMMANDS)[name].target.partition(":")
+    return cast(Tool, getattr(import_module(module, __package__), attribute))

@@ -1,0 +1,101 @@
+"""Reads INI files, and CTD files, which hold the same tree."""
+
+import codecs
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from ..errors import InputCorruptError, InputEmptyError, ParameterError
+from ..formats.inputs import open_input, wide_encoding
+from .flags import suggestion
+from .tool import Tool
+
+_log = logging.getLogger(__name__)
+
+_LARGEST_FILE = 64 << 20
+_DECLARATION = re.compile(r"<\?xml\s.*?\?>", re.DOTALL)
+_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
+
+
+def read_ini(path: Path, tool: Tool, instance: int = 1) -> dict[str, Any]:
+    """The text that the file gives each key. The tool's instance outranks `common:<tool>`, and that `common`."""
+    items = dict(_items(_parameters(path), "", path))
+    own, shared = _below(items, f"{tool.name}:{instance}:"), _below(items, f"common:{tool.name}:")
+    for key in (*own, *shared):
+        if key not in tool.parameters:
+            raise ParameterError(f"{path}: unknown parameter '{key}'; {suggestion(key, tool.parameters)}")
+    common = {key: value for key, value in _below(items, "common:").items() if key in tool.parameters}
+    if not (own or shared or common):
+        _log.warning("Warning: %s: has no section '%s:%d', so the defaults are used", path, tool.name, instance)
+    values = common | shared | own
+    for key, value in values.items():
+        parameter = tool.parameters[key]
+        if isinstance(value, str) and (parameter.kind is not str or parameter.choices):
+            values[key] = value = value.strip().lower() if parameter.kind is bool else value.strip()
+        if parameter.is_list and value == "":
+            values[key] = []
+    return values
+
+
+def _below(items: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {key.removeprefix(prefix): value for key, value in items.items() if key.startswith(prefix)}
+
+
+def _parameters(path: Path) -> ElementTree.Element:
+    with open_input(path) as stream:
+        content = stream.read(_LARGEST_FILE + 1)
+    if len(content) > _LARGEST_FILE:
+        raise InputCorruptError(f"{path}: is not an INI file: it is larger than {_LARGEST_FILE >> 20} MB")
+    text = _decoded(content, path).lstrip("\ufeff").rstrip("\x1a\0")
+    if not text.strip():
+        raise InputEmptyError(f"{path}: the file is empty")
+    if "<!ENTITY" in text:
+        raise InputCorruptError(f"{path}: is not an INI file: it declares XML entities")
+    try:
+        root = ElementTree.fromstring(_DECLARATION.sub("", text, count=1))
+    except ElementTree.ParseError as error:
+        raise InputCorruptError(f"{path}: is not an INI file as -write_ini writes it, which is XML: {error}") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    parameters = root if root.tag == "PARAMETERS" else root.find("PARAMETERS")
+    if parameters is None:
+        raise InputCorruptError(f"{path}: is not an INI file: it holds XML with the root element <{root.tag}>")
+    return parameters
+
+
+def _decoded(content: bytes, path: Path) -> str:
+    """Editors save UTF-8 or UTF-16 and leave the declaration as it was, and OpenMS itself calls UTF-8 ISO-8859-1."""
+    declared = _ENCODING.match(content)
+    fallback = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "cp1252"
+    try:
+        if codecs.lookup(fallback).name == "iso8859-1":
+            fallback = "cp1252"
+        try:
+            return content.decode(wide_encoding(content) or "utf-8")
+        except UnicodeDecodeError:
+            return content.decode(fallback)
+    except (LookupError, UnicodeDecodeError):
+        raise InputCorruptError(f"{path}: is not an INI file: it is text in neither UTF-8 nor {fallback}") from None
+
+
+def _items(node: ElementTree.Element, prefix: str, path: Path) -> Iterator[tuple[str, Any]]:
+    for child in node:
+        key = prefix + _attribute(child, "name", path).strip()
+        if child.tag == "NODE" and prefix.count(":") < 32:
+            yield from _items(child, f"{key}:", path)
+        elif child.tag == "ITEMLIST":
+            yield key, [_attribute(item, "value", path) for item in child]
+        elif child.tag == "ITEM":
+            yield key, _attribute(child, "value", path)
+        else:
+            raise InputCorruptError(f"{path}: is not an INI file: it has an unexpected <{child.tag}> at '{key}'")
+
+
+def _attribute(element: ElementTree.Element, name: str, path: Path) -> str:
+    if name not in element.attrib:
+        which = f" '{element.get('name')}'" if "name" in element.attrib else ""
+        raise InputCorruptError(f"{path}: the <{element.tag}>{which} has no attribute '{name}'")
+    return element.attrib[name]

@@ -1,0 +1,109 @@
+"""From a command line to an exit code."""
+
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import MissingParameterError, ParameterError
+from ..execution.faults import as_plugin_error
+from ..formats.atomic import Outputs
+from ..methods.settings import Parameter
+from ..version import SOFTWARE, __version__
+from .console import also_log_to, log, reporting, show
+from .flags import parse_flags
+from .help import help_text
+from .ini_reader import read_ini
+from .ini_writer import ctd_text, ini_text
+from .interrupts import interruptible
+from .tool import Call, FileOption, Tool, input_file, output_file
+
+_ACTIONS = {
+    parameter.key: parameter
+    for parameter in (
+        input_file("ini", "Take parameters from this file; flags outrank it.", ()),
+        output_file("write_ini", "Write the parameters to this file, or with - to standard output, and stop.", ()),
+        Parameter("write_ctd", str, "", "Describe the tool for KNIME and Galaxy in this folder.", advanced=True),
+        Parameter("instance", int, 1, "The section of the INI file.", low=1, high=1, advanced=True),
+    )
+}
+
+
+def main(tool: Tool, arguments: Sequence[str] | None = None) -> int:
+    """Whatever goes wrong becomes one line and an exit code."""
+    subject = ""
+    with reporting():
+        try:
+            with interruptible():
+                call = _interpret(tool, list(sys.argv[1:] if arguments is None else arguments))
+                if call is not None:
+                    subject = _subject(tool, call)
+                    _start_log(tool, call)
+                    tool.run(call)
+        except KeyboardInterrupt as interrupt:
+            log.error("%sinterrupted; no unfinished output was kept", f"{subject}: " if subject else "")
+            return getattr(interrupt, "exit_code", 128 + signal.SIGINT)
+        except Exception as error:
+            fault = as_plugin_error(error, subject)
+            log.error("%s", fault, exc_info=log.isEnabledFor(logging.DEBUG))
+            return fault.exit_code
+    return 0
+
+
+def _interpret(tool: Tool, arguments: list[str]) -> Call | None:
+    """The run that is asked for, or None if the request was for a description of the tool."""
+    if not arguments or {"--help", "--helphelp", "-h"} & set(arguments):
+        show(help_text(tool, _ACTIONS.values(), advanced="--helphelp" in arguments))
+        if not arguments:
+            raise ParameterError("no options were given")
+        return None
+    if "--version" in arguments:
+        show(f"{tool.name} ({SOFTWARE}) {__version__}")
+        return None
+    flags = parse_flags(arguments, tool.parameters | _ACTIONS)
+    actions = {key: parameter.check(flags.pop(key)) for key, parameter in _ACTIONS.items() if key in flags}
+    call = tool.call((read_ini(Path(actions["ini"]), tool) if actions.get("ini") else {}) | flags)
+    if actions.keys() & {"write_ini", "write_ctd"}:
+        _describe(tool, call, actions.get("write_ini"), actions.get("write_ctd"))
+        return None
+    for option in _file_options(tool):
+        if option.required and not call[option.key]:
+            raise MissingParameterError(f"the option '-{option.key}' is required; see --help")
+    return call
+
+
+def _describe(tool: Tool, call: Call, ini: str | None, ctd_folder: str | None) -> None:
+    with Outputs() as outputs:
+        if ini == "-":
+            show(ini_text(tool, call.values))
+        elif ini is not None:
+            outputs.write_text(ini, ini_text(tool, call.values))
+        if ctd_folder is not None:
+            outputs.write_text(Path(ctd_folder, f"{tool.name}.ctd"), ctd_text(tool, call.values))
+
+
+def _start_log(tool: Tool, call: Call) -> None:
+    if call["log"]:
+        path = Path(call["log"])
+        if any(path.resolve() == Path(name).resolve() for each in _file_options(tool) for name in _paths(call, each)):
+            raise ParameterError(f"{path}: the log would be written into an input or output; choose another name")
+        also_log_to(path, tool.name)
+    if call["debug"]:
+        log.setLevel(logging.DEBUG)
+        for key, value in call.values.items():
+            log.debug("%s = %r", key, value)
+
+
+def _subject(tool: Tool, call: Call) -> str:
+    """The files that an unforeseen fault is about."""
+    paths = next(filter(None, (_paths(call, option) for option in _file_options(tool))), ("",))
+    return paths[0] if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1:,} more"
+
+
+def _file_options(tool: Tool) -> list[FileOption]:
+    return [option for option in tool.options if isinstance(option, FileOption)]
+
+
+def _paths(call: Call, option: FileOption) -> tuple[str, ...]:
+    return tuple(filter(None, call[option.key] if option.is_list else [call[option.key]]))

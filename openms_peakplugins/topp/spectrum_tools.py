@@ -1,0 +1,139 @@
+"""The tool of a picker or filter."""
+
+import glob
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..errors import MissingParameterError, ParameterError
+from ..execution.naming import OUTPUT_TYPES
+from ..formats import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, ReadOptions
+from ..methods.method import Method, PickerMethod
+from ..methods.settings import Parameter
+from .console import log
+from .tool import Call, Section, Tool, flag, input_file, output_file
+
+if TYPE_CHECKING:
+    from ..execution.outcome import Outcome
+
+READ_SECTION = Section(ReadOptions, "How the input is read.")
+
+_INPUT = input_file(
+    "in",
+    "Profile spectra: a file, a Bruker flex folder or a folder of text exports. With -out_dir, any number of them.",
+    INPUT_EXTENSIONS,
+    required=True,
+    many=True,
+    usually_one=True,
+)
+_PICKER_OUTPUTS = (
+    output_file("out", "The centroided spectra.", OUTPUT_EXTENSIONS),
+    output_file("out_features", "A feature for each peak.", ("featureXML",)),
+    output_file("out_tsv", "A table with a row for each peak.", ("tsv",)),
+)
+_FILTER_OUTPUTS = (output_file("out", "The filtered spectra.", OUTPUT_EXTENSIONS),)
+_FEATURE_RT = Parameter(
+    "feature_rt",
+    str,
+    "auto",
+    "The RT of features. Auto is the spectrum's, but zero for a lone spectrum that is not from electrospray, so that "
+    "MALDI files link.",
+    choices=("auto", "spectrum", "zero"),
+    advanced=True,
+)
+_EXECUTION = (
+    Parameter(
+        "processOption",
+        str,
+        "inmemory",
+        "Whether the input is read first, or only a few spectra are held at a time. The results are the same.",
+        choices=("inmemory", "lowmemory"),
+    ),
+    Parameter("scheduler", str, "", "The address of a Dask scheduler, whose workers then do the work.", advanced=True),
+)
+_MOST_NAMED = 20
+
+
+def make_tool(name: str, method: Method, summary: str = "") -> Tool:
+    """The command of a picker or filter, with every flag of the built-in ones: `sys.exit(make_tool(...)())`."""
+    is_picker = isinstance(method, PickerMethod)
+    outputs = _PICKER_OUTPUTS if is_picker else _FILTER_OUTPUTS
+    keys = [output.key for output in outputs]
+    types = tuple(extension for extension, key in OUTPUT_TYPES.items() if key in keys)
+    batch = (
+        Parameter("out_dir", str, "", "Batch: the folder for the outputs, which are named after the inputs."),
+        Parameter("out_types", str, ("mzML",), "Batch: what to write for each input.", choices=types, is_list=True),
+        flag("resume", "Batch: skip the inputs that are already done with these parameters."),
+    )
+    return Tool(
+        name,
+        summary or ("Picks peaks in profile spectra." if is_picker else "Filters profile spectra."),
+        partial(_run, name, method, keys),
+        (_INPUT, *outputs, *([_FEATURE_RT] if is_picker else []), *batch, *_EXECUTION),
+        {"algorithm": Section(method.settings, "Algorithm parameters."), "read": READ_SECTION},
+        method.manual,
+        method.citations,
+    )
+
+
+def expanded(patterns: Iterable[str]) -> list[str]:
+    """Windows leaves wildcards to the program, and thousands of names are too many for any shell."""
+    return [
+        path
+        for pattern in patterns
+        for path in (not os.path.lexists(pattern) and sorted(glob.glob(pattern, recursive=True))) or [pattern]  # noqa: PTH207
+    ]
+
+
+def _run(name: str, method: Method, output_keys: list[str], call: Call) -> None:
+    inputs = expanded(call["in"])
+    outputs = {key: call[key] for key in output_keys if call[key]}
+    _check_mode(call, inputs, outputs, output_keys)
+
+    from ..execution.batch import process_files
+    from ..execution.files import process_file
+    from ..openms.classes import make_class
+
+    algorithm = make_class(name, method)(**call.settings["algorithm"].to_values())
+    how: dict[str, Any] = {key: call[key] for key in ("threads", "force", "test", "feature_rt") if key in call.values}
+    how |= {"low_memory": call["processOption"] == "lowmemory", "progress": not call["no_progress"]}
+    how["read"] = call.settings["read"].to_values()
+    with ExitStack() as stack:
+        if call["scheduler"]:
+            from ..execution.cluster import connect
+
+            how["client"] = stack.enter_context(connect(call["scheduler"]))
+        if call["out_dir"]:
+            how |= {"out_types": call["out_types"], "resume": call["resume"]}
+            _conclude(process_files(algorithm, inputs, call["out_dir"], **how))
+        else:
+            process_file(algorithm, inputs[0], **outputs, **how)
+
+
+def _check_mode(call: Call, inputs: list[str], outputs: dict[str, str], output_keys: list[str]) -> None:
+    if not all(inputs):
+        raise MissingParameterError("the option '-in' is empty")
+    if call["out_dir"]:
+        if outputs:
+            raise ParameterError(f"-{next(iter(outputs))} does not go with -out_dir; choose outputs with -out_types")
+    elif len(inputs) > 1:
+        raise ParameterError(f"{len(inputs):,} inputs need -out_dir, a folder for their outputs")
+    elif not outputs:
+        raise MissingParameterError(
+            f"no output is named; give {', '.join(f'-{key}' for key in output_keys)} or -out_dir"
+        )
+    elif call["resume"] or call["out_types"] != ("mzML",):
+        raise ParameterError("-resume and -out_types are for batches, and need -out_dir")
+
+
+def _conclude(outcomes: "list[Outcome]") -> None:
+    """Sum up a batch. Its exit code is that of the first file that failed."""
+    done = sum(outcome.summary is not None for outcome in outcomes)
+    errors = {str(outcome.input): outcome.error for outcome in outcomes if outcome.error is not None}
+    before = len(outcomes) - done - len(errors)
+    log.info("%d files: %d done, %d skipped as done before, %d failed", len(outcomes), done, before, len(errors))
+    if errors:
+        names = ", ".join(list(errors)[:_MOST_NAMED]) + (", and more as above" if len(errors) > _MOST_NAMED else "")
+        raise type(next(iter(errors.values())))(f"{len(errors):,} of {len(outcomes):,} files failed: {names}")
