@@ -1,0 +1,85 @@
+"""Kilgour's check of a spectrum that other software has thresholded: was that threshold too high?"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...numerics.arrays import Floats
+from ...numerics.autocorrelation import count_zero_lags
+from ...numerics.measures import local_maxima
+from ..signal import Signal
+from .sections import Section, sections
+from .settings import ThresholdSettings
+from .windows import Windows
+
+_LEAST_ZERO_SHARE = 0.1
+# A Gaussian's autocorrelation is sqrt(2) times as wide as itself, and its feet are three of those widths out.
+_FULL_WIDTH_IN_SIGMAS = 6 * np.sqrt(2)
+# Sparse windows have empty lags under any threshold, so the verdict rests on the quarter with the most structure.
+_JUDGED_QUANTILE = 0.25
+_MOST_LOST_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class ThresholdCheck:
+    """What the autocorrelation says of an earlier threshold. The shares are NaN if there is nothing to judge.
+
+    Attributes:
+        verdict: `none` if the spectrum was not thresholded, `unknown` if it is too coarsely sampled to tell.
+        expected_zero_share: the share of lags that Autopiquer's own level would have left at zero.
+        zero_share: the share that is zero, at the lower quartile of the windows that hold peaks.
+    """
+
+    verdict: Literal["none", "unknown", "acceptable", "too high"]
+    expected_zero_share: float = float("nan")
+    zero_share: float = float("nan")
+
+    @property
+    def too_high(self) -> bool:
+        return self.verdict == "too high"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if not self.too_high:
+            return ()
+        return ("the spectrum was already thresholded, far above Autopiquer's level: weak peaks were probably lost",)
+
+
+def check_prior_threshold(signal: Signal, settings: ThresholdSettings) -> ThresholdCheck:
+    if not _is_thresholded(signal.intensity):
+        return ThresholdCheck("none")
+    shares = [
+        _zero_share(section)
+        for section in sections(signal, Windows.over(signal.mz, settings.window), settings)
+        if section.intensity.max() > 0
+    ]
+    if not shares:
+        return ThresholdCheck("unknown")
+    found = float(np.quantile(shares, _JUDGED_QUANTILE))
+    expected = min(_full_width(signal) / settings.max_lag, 1.0)
+    lost_too_much = found - expected > _MOST_LOST_SHARE * (1 - expected)
+    return ThresholdCheck("too high" if lost_too_much else "acceptable", expected, found)
+
+
+def _is_thresholded(y: Floats) -> bool:
+    """Zeros are common, and not because the intensities are small counts."""
+    if np.mean(y == 0) < _LEAST_ZERO_SHARE or y.min() < 0:
+        return False
+    tops = y[local_maxima(y)]
+    return len(tops) > 0 and bool(np.mean(tops == 1) < _LEAST_ZERO_SHARE)
+
+
+def _zero_share(section: Section) -> float:
+    return count_zero_lags(section.intensity, 0.0, section.last_lag) / (section.last_lag + 1)
+
+
+def _full_width(signal: Signal) -> float:
+    """The m/z width of an autocorrelation peak, from Gaussians through the top three points of the residual peaks."""
+    y = signal.intensity
+    tops = local_maxima(y)
+    tops = tops[(y[tops - 1] > 0) & (y[tops + 1] > 0) & (y[tops] > np.minimum(y[tops - 1], y[tops + 1]))]
+    if len(tops) == 0:
+        return 0.0
+    curvature = np.log(y[tops] / y[tops - 1]) + np.log(y[tops] / y[tops + 1])
+    return float(_FULL_WIDTH_IN_SIGMAS * np.median(signal.step_at(tops) / np.sqrt(curvature)))
