@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Indices
 from .windows import differences, moving_mean, spaced_points
 
 _SAMPLES_PER_WIDTH = 2
@@ -15,6 +15,7 @@ _OUTLIER = 3.5
 # A short spectrum is probed with windows narrower than its peaks, or there would be nothing but peaks to see.
 _FEWEST_WINDOWS = 50
 _FINE_WINDOWS_PER_WIDTH = 6
+_FINE_ORDER = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,19 +31,19 @@ class Noise:
     on_peaks: Floats
 
 
-def estimate_noise(y: Floats, width: Floats, floor: float) -> Noise:
+def estimate_noise(y: Floats, width: Floats, least: float) -> Noise:
     samples = np.rint(spaced_points(np.maximum(width / _SAMPLES_PER_WIDTH, 1.0))).astype(np.intp)
     points = np.arange(len(y))
     coarse = differences(y, np.minimum(width, len(y) / _FEWEST_WINDOWS), order=2)
     background = np.interp(points, *_quiet_level(samples, coarse[samples]))
     # A smooth peak is all but invisible to these differences; its roughness is not.
-    fine = differences(y, width / _FINE_WINDOWS_PER_WIDTH, order=4)
+    fine = differences(y, width / _FINE_WINDOWS_PER_WIDTH, order=min(_FINE_ORDER, len(y) - 1))
     fine_background = np.interp(points, *_quiet_level(samples, fine[samples]))
     excess = moving_mean(fine**2, 2 * width) - fine_background**2
-    return Noise(np.maximum(background, floor), np.sqrt(np.maximum(excess, 0.0)))
+    return Noise(np.maximum(background, least), np.sqrt(np.maximum(excess, 0.0)))
 
 
-def _quiet_level(samples: Floats, values: Floats) -> tuple[Floats, Floats]:
+def _quiet_level(samples: Indices, values: Floats) -> tuple[Indices, Floats]:
     """The middle of each block of samples, and the root mean square there of the values that no peak is near."""
     size = min(_SAMPLES_PER_BLOCK, len(values))
     starts = np.linspace(0, len(values) - size, 2 * (len(values) // size) - 1).astype(np.intp)

@@ -12,14 +12,14 @@ from .settings import MAPVSettings
 from .valleys import Components, split_at_valleys
 
 # In typical widths.
-_FIRST_BLUR, _SECOND_BLUR = 0.55, 0.3
+_FIRST_BLUR, _SECOND_BLUR = 0.55, 0.25
 # A component that seems to have less than this share of the least S/N is not worth a fit.
 _HOPELESS = 0.5
 
 
 def detect(signal: Signal, settings: MAPVSettings) -> Peaks:
     spectrum = prepare(signal, settings)
-    components = find_components(spectrum, _FIRST_BLUR, settings.splitting.valley_depth, settings)
+    components = _find_components(spectrum, _FIRST_BLUR, settings.splitting.valley_depth, settings)
     fitted = fit_each(spectrum, components, settings.model, settings.make_optimiser())
     large = _is_large(spectrum, fitted, settings)
     fitted = _second_look(spectrum, components.select(large), fitted.select(large), settings)
@@ -39,7 +39,7 @@ def detect(signal: Signal, settings: MAPVSettings) -> Peaks:
     )
 
 
-def find_components(spectrum: Prepared, blur: float, depth: float, settings: MAPVSettings) -> Components:
+def _find_components(spectrum: Prepared, blur: float, depth: float, settings: MAPVSettings) -> Components:
     found = split_at_valleys(spectrum.smooth, spectrum.noise, blur * spectrum.width, depth)
     fwhm = np.maximum(found.fwhm, spectrum.width[found.summit])
     seeming = spectrum.signal_to_noise(found.summit, found.height, fwhm)
@@ -53,7 +53,7 @@ def _second_look(spectrum: Prepared, components: Components, fitted: Fitted, set
     is_suspect = is_broad | (fitted.asymmetry > splitting.max_asymmetry)
     if not is_suspect.any():
         return fitted
-    parts = find_components(spectrum, _SECOND_BLUR, splitting.faint_valley_depth, settings)
+    parts = _find_components(spectrum, _SECOND_BLUR, splitting.faint_valley_depth, settings)
     parent = np.maximum(np.searchsorted(components.left, parts.summit) - 1, 0)
     inside = is_suspect[parent] & (components.left[parent] < parts.summit) & (parts.summit < components.right[parent])
     inside &= np.bincount(parent[inside], minlength=len(is_suspect))[parent] > 1

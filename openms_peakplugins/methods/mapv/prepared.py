@@ -15,6 +15,8 @@ from .width import NARROWEST, typical_width
 
 # A Gaussian of height H and FWHM w has the squared norm H^2 w times this.
 _GAUSSIAN_ENERGY = float(np.sqrt(np.pi / (8 * np.log(2))))
+# Even a noise-free spectrum is stored with this relative precision.
+_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +42,19 @@ class Prepared:
 
 def prepare(signal: Signal, settings: MAPVSettings) -> Prepared:
     y = signal.intensity
-    smooth = sure.denoise(y, settings.smoothing.sections, settings.smoothing.levels)
+    smooth = sure.denoise(y, settings.smoothing.section_count, settings.smoothing.levels)
     floor = noise_floor(y)
+    least_noise = max(floor, _ROUNDING * np.ptp(y))
     if settings.peak_width > 0:
         width = np.clip(settings.peak_width / signal.step_at(np.arange(len(y))), NARROWEST, len(y))
     else:
-        width = typical_width(y, smooth, floor)
-    noise = estimate_noise(y, width, floor)
+        width = typical_width(y, smooth, least_noise)
+    noise = estimate_noise(y, width, least_noise)
     baseline = published_baseline(smooth, width, settings.baseline)
     if settings.level_baseline:
         baseline = levelled(baseline, y, smooth, width, noise)
-    stripped = stripped_points(y, width)
-    baseline = np.where(stripped, y.min(), baseline)
-    noise = replace(noise, background=np.where(stripped, floor, noise.background))
+    if floor > 0:
+        stripped = stripped_points(y)
+        baseline = np.where(stripped, y.min(), baseline)
+        noise = replace(noise, background=np.where(stripped, least_noise, noise.background))
     return Prepared(signal, y - baseline, smooth - baseline, baseline, width, noise)

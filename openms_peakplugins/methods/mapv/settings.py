@@ -10,7 +10,7 @@ from ..settings import PickerSettings, Settings, setting
 
 @dataclass(frozen=True)
 class SmoothingSettings(Settings):
-    sections: int = setting(4, "Equal parts of the spectrum that get thresholds of their own.", low=1, high=256)
+    section_count: int = setting(4, "Equal parts of the spectrum that get thresholds of their own.", low=1, high=256)
     levels: int = setting(sure.DEFAULT_LEVELS, "Levels of the wavelet transform.", low=1, high=16, advanced=True)
 
 
@@ -64,4 +64,4 @@ class MAPVSettings(PickerSettings):
     def make_optimiser(self) -> fitting.Optimiser:
         if self.optimiser == "hpso":
             return Swarm(self.hpso.particles, self.hpso.iterations, self.hpso.seed)
-        return LevenbergMarquardt()
+        return LevenbergMarquardt(restarts=True)

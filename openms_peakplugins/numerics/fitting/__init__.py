@@ -26,12 +26,18 @@ _FIRST_BETA = 0.3
 
 @dataclass(frozen=True)
 class LevenbergMarquardt:
-    """Goes downhill from the guesses, with analytic derivatives."""
+    """Goes downhill from the guesses, with analytic derivatives.
+
+    Attributes:
+        restarts: whether to start twice more, from the result leant to either side, and keep the best. A noisy,
+            asymmetric peak can have a minimum for each way of leaning.
+    """
 
     iterations: int = 60
+    restarts: bool = False
 
     def minimise(self, batch: Batch, layout: Layout, unknowns: Floats) -> Floats:
-        return descend_all(batch, layout, self.iterations, unknowns)
+        return descend_all(batch, layout, self.iterations, self.restarts, unknowns)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, kernel
+from ..shapes import APEX, SIGMA_LEFT, SIGMA_RIGHT
 from .objective import Batch, Layout, jacobian, sum_of_squares
 
 _FIRST_DAMPING = 1e-2
@@ -14,10 +15,11 @@ _MOST_DAMPING = 1e8
 _TOLERANCE = 1e-5
 # Keeps the equations solvable when an unknown has no effect, as the width of a peak of height zero.
 _RIDGE = 1e-12
+_LEAN = 0.6
 
 
 @kernel
-def descend_all(batch: Batch, layout: Layout, iterations: int, unknowns: Floats) -> Floats:
+def descend_all(batch: Batch, layout: Layout, iterations: int, restarts: bool, unknowns: Floats) -> Floats:
     """Improve `unknowns` in place, and return each fit's sum of squares."""
     costs = np.zeros(len(batch.first))
     for fit in range(len(costs)):
@@ -25,7 +27,29 @@ def descend_all(batch: Batch, layout: Layout, iterations: int, unknowns: Floats)
         x, y = batch.x[first:stop], batch.y[first:stop]
         lower, upper = batch.lower[low:high], batch.upper[low:high]
         costs[fit] = _descend(x, y, unknowns[low:high], lower, upper, layout, iterations)
+        for side in range(2 if restarts else 0):
+            rival = _leant(unknowns[low:high], lower, upper, layout, side)
+            cost = _descend(x, y, rival, lower, upper, layout, iterations)
+            if cost < costs[fit]:
+                costs[fit] = cost
+                for i in range(high - low):
+                    unknowns[low + i] = rival[i]
     return costs
+
+
+@kernel
+def _leant(unknowns: Floats, lower: Floats, upper: Floats, layout: Layout, side: int) -> Floats:
+    """Move each apex towards one side's half-maximum point, and leave both of those in place."""
+    leant = unknowns.copy()
+    for base in range(0, len(unknowns) - layout.background_terms, layout.per_peak):
+        near, far = base + layout.ties[SIGMA_LEFT + side], base + layout.ties[SIGMA_RIGHT - side]
+        shift = _LEAN * unknowns[near]
+        leant[base + APEX] += shift if side else -shift
+        leant[near] -= shift
+        leant[far] += shift
+    for i in range(len(leant)):
+        leant[i] = min(max(leant[i], lower[i]), upper[i])
+    return leant
 
 
 @kernel
