@@ -1,0 +1,149 @@
+"""Picks against true peaks, under the strict one-to-one rule or the papers' 1% rule."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..methods.settings import Settings, setting
+from ..numerics.arrays import Floats, Indices
+from .truth import Truth, pairs_within
+
+PAPERS_TOLERANCE = 0.01
+_TOLERANCE_FWHM = 0.5
+
+
+@dataclass(frozen=True)
+class Matching(Settings):
+    """When a pick counts as a true peak."""
+
+    rule: Literal["strict", "one_percent"] = setting(
+        "strict",
+        "Strict: a pick matches one true peak and a true peak one pick; peaks lost in the noise or under a taller one "
+        "need not be found. One_percent, the papers' lenient rule: a true peak is found if any pick lies within 1% "
+        "of it, and a pick is false if no true peak does.",
+    )
+    tolerance: float = setting(
+        0.0,
+        "Strict rule: how far a pick may lie from a true peak. If 0, half the peak's FWHM, or 1% where that is not "
+        "known.",
+        unit="ppm",
+        low=0,
+        high=100_000,
+    )
+
+    def reach(self, truth: Truth) -> Floats:
+        """How far from each true peak a pick may lie, in m/z."""
+        lenient = PAPERS_TOLERANCE * np.abs(truth.mz)
+        if self.rule == "one_percent":
+            return lenient
+        if self.tolerance:
+            return 1e-6 * self.tolerance * np.abs(truth.mz)
+        return np.where(truth.fwhm > 0, _TOLERANCE_FWHM * truth.fwhm, lenient)
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """The counts of one or more spectra. Figures are in percent; errors are medians, and NaN if nothing is known.
+
+    Attributes:
+        wanted: true peaks that had to be found.
+        errors: a row for each of those that was found: the distance in FWHM, that in ppm, and the relative error of
+            the area.
+    """
+
+    spectra: int
+    wanted: int
+    picks: int
+    false: int
+    errors: Floats
+
+    @classmethod
+    def pooled(cls, scores: Iterable["Score"]) -> Self:
+        scores = list(scores)
+        counts = (sum(getattr(each, name) for each in scores) for name in ("spectra", "wanted", "picks", "false"))
+        spectra, wanted, picks, false = counts
+        return cls(spectra, wanted, picks, false, np.vstack([np.empty((0, 3)), *(each.errors for each in scores)]))
+
+    def __str__(self) -> str:
+        return f"sensitivity {self.sensitivity:.1f}%, FDR {self.fdr:.1f}%, F1 {self.f1:.1f}%"
+
+    @property
+    def found(self) -> int:
+        return len(self.errors)
+
+    @property
+    def sensitivity(self) -> float:
+        return 100 * self.found / max(self.wanted, 1)
+
+    @property
+    def fdr(self) -> float:
+        return 100 * self.false / max(self.picks, 1)
+
+    @property
+    def f1(self) -> float:
+        precision = 100 - self.fdr
+        return 2 * self.sensitivity * precision / (self.sensitivity + precision) if self.found else 0.0
+
+    @property
+    def position_error(self) -> float:
+        """In percent of the true FWHM."""
+        return 100 * _median(self.errors[:, 0])
+
+    @property
+    def position_error_ppm(self) -> float:
+        return _median(self.errors[:, 1])
+
+    @property
+    def area_error(self) -> float:
+        return 100 * _median(self.errors[:, 2])
+
+
+def score(mz: ArrayLike, truth: Truth, area: ArrayLike | None = None, matching: Matching | None = None) -> Score:
+    """Score the picks of one spectrum, given in any order."""
+    matching = matching or Matching()
+    positions = np.asarray(mz, dtype=float)
+    order = np.argsort(positions, kind="stable")
+    picks = positions[order]
+    areas = np.full(len(picks), np.nan) if area is None else np.asarray(area, dtype=float)[order]
+
+    reach = matching.reach(truth)
+    true, pick = pairs_within(truth.mz, reach, picks)
+    distance = np.abs(picks[pick] - truth.mz[true]) / np.maximum(reach[true], np.finfo(float).tiny)
+    if matching.rule == "strict":
+        required = truth.required
+        matches = _one_to_one(true, pick, np.lexsort((distance, ~required[true])))
+        genuine = len(matches)
+    else:
+        required = np.ones(len(truth), dtype=bool)
+        nearest_first = np.argsort(distance, kind="stable")
+        matches = nearest_first[np.unique(true[nearest_first], return_index=True)[1]]
+        genuine = len(np.unique(pick))
+    matches = matches[required[true[matches]]]
+    errors = _errors(picks[pick[matches]], areas[pick[matches]], truth, true[matches])
+    return Score(1, int(required.sum()), len(picks), len(picks) - genuine, errors)
+
+
+def _one_to_one(true: Indices, pick: Indices, preference: Indices) -> Indices:
+    """The candidate pairs that are left if each, in the order of preference, takes its two partners for itself."""
+    matches, matched_true, matched_picks = [], set(), set()
+    for pair, one, other in zip(preference.tolist(), true[preference].tolist(), pick[preference].tolist(), strict=True):
+        if one not in matched_true and other not in matched_picks:
+            matches.append(pair)
+            matched_true.add(one)
+            matched_picks.add(other)
+    return np.array(matches, dtype=np.intp)
+
+
+def _errors(mz: Floats, area: Floats, truth: Truth, true: Indices) -> Floats:
+    distance = np.abs(mz - truth.mz[true])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        relative = distance / truth.fwhm[true], 1e6 * distance / truth.mz[true], area / truth.area[true] - 1
+    return np.abs(np.column_stack(relative))
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan

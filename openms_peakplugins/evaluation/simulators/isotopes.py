@@ -1,0 +1,97 @@
+"""Isotope-resolved spectra of peptides and proteins in several charge states, as electrospray gives them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ...errors import ParameterError
+from ...methods.settings import Settings, setting
+from ...numerics.arrays import Floats
+from ..truth import Simulated, Truth, pairs_within
+from .common import COUNT, FWHM_PER_SD, check_points, check_range, matched_filter_snr, own_random, shared_random
+
+PROTON_MASS = 1.007276467
+_ISOTOPE_SPACING = 1.00235  # the mean for peptides, whose heavy atoms are not all carbon
+_REFERENCE_MZ = 400.0
+_WIDTH_EXPONENTS = {"tof": 1.0, "orbitrap": 1.5, "fticr": 2.0}
+_CHARGE_SPREAD = 0.2
+_FAINTEST_SHARE = 1e-3
+_REACH_FWHM = 3
+
+
+@dataclass(frozen=True)
+class IsotopeSettings(Settings):
+    species: int = setting(30, "Molecules, each with the isotopes of an average peptide.", low=0, high=5000)
+    mass_min: float = setting(1000.0, "The lowest monoisotopic mass.", unit="Da", low=200, high=100_000)
+    mass_max: float = setting(12000.0, "The highest monoisotopic mass.", unit="Da", low=200, high=100_000)
+    max_charge: int = setting(12, "The highest charge.", low=1, high=100)
+    mz_min: float = setting(600.0, "Where a spectrum starts.", unit="m/z", low=50, high=100_000)
+    mz_max: float = setting(1600.0, "Where a spectrum ends.", unit="m/z", low=50, high=100_000)
+    analyser: Literal["tof", "orbitrap", "fticr"] = setting(
+        "orbitrap", "Resolving power is constant (tof), or falls with the root of m/z (orbitrap) or with m/z (fticr)."
+    )
+    resolution: float = setting(60000.0, "The resolving power, m/z over FWHM, at m/z 400.", low=1000, high=1e7)
+    points_per_fwhm: float = setting(4.0, "How densely peaks are sampled.", low=1, high=50)
+    height: float = setting(5000.0, "The median height of a molecule's tallest peak.", low=1e-9, high=1e12)
+    log2_height_sd: float = setting(1.5, "The standard deviation of log2 height between molecules.", low=0, high=5)
+    variability: float = setting(0.5, "That of one molecule between spectra.", low=0, high=5)
+    noise: float = setting(100.0, "The standard deviation of the white noise.", low=0, high=1e12)
+
+    def check_together(self) -> None:
+        check_range("mass", self.mass_min, self.mass_max)
+        check_range("mz", self.mz_min, self.mz_max)
+
+    def fwhm(self, mz: Floats) -> Floats:
+        return _REFERENCE_MZ / self.resolution * (mz / _REFERENCE_MZ) ** _WIDTH_EXPONENTS[self.analyser]
+
+    def axis(self) -> Floats:
+        """Points that are the same share of the FWHM apart everywhere."""
+        power = 1 - _WIDTH_EXPONENTS[self.analyser]
+        ends = np.array([self.mz_min, self.mz_max]) / _REFERENCE_MZ
+        low, high = ends**power / power if power else np.log(ends)
+        step = 1 / (self.resolution * self.points_per_fwhm)
+        check_points((high - low) / step, "the m/z range, resolution or points_per_fwhm")
+        even = np.arange(low, high, step)
+        return _REFERENCE_MZ * ((power * even) ** (1 / power) if power else np.exp(even))
+
+
+def simulate_isotopes(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[Simulated]:
+    """`count` spectra of the mixture that `seed` draws. The keywords are the fields of `IsotopeSettings`."""
+    settings, random = IsotopeSettings().updated(parameters), shared_random(seed)
+    mz = settings.axis()
+    masses = np.exp(random.uniform(math.log(settings.mass_min), math.log(settings.mass_max), settings.species))
+    mixture = [_lines(mass, settings, random) for mass in masses]
+    if mixture and not any(map(len, mixture)):
+        raise ParameterError("no ion falls in the m/z range; change it, the masses or 'max_charge'")
+    return (_spectrum(mz, mixture, settings, own_random(seed, index)) for index in range(COUNT.check(count)))
+
+
+def _lines(mass: float, settings: IsotopeSettings, random: np.random.Generator) -> Floats:
+    """A row of m/z and height for each isotopologue and charge of a molecule."""
+    from pyopenms import CoarseIsotopePatternGenerator
+
+    pattern = CoarseIsotopePatternGenerator(12 + int(mass / 700)).estimateFromPeptideWeight(mass)
+    shares = np.array([peak.getIntensity() for peak in pattern.getContainer()])
+    charges = np.arange(1, settings.max_charge + 1)
+    favoured = np.clip(mass / random.uniform(settings.mz_min, settings.mz_max), 1, settings.max_charge)
+    envelope = np.exp(-(((charges - favoured) / (0.5 + _CHARGE_SPREAD * favoured)) ** 2) / 2)
+    mz = (mass + _ISOTOPE_SPACING * np.arange(len(shares))) / charges[:, None] + PROTON_MASS
+    relative = np.outer(envelope / envelope.max(), shares / shares.max())
+    shown = (relative >= _FAINTEST_SHARE) & (mz > settings.mz_min) & (mz < settings.mz_max)
+    tallest = settings.height * 2 ** random.normal(0, settings.log2_height_sd)
+    return np.column_stack((mz[shown], tallest * relative[shown]))
+
+
+def _spectrum(mz: Floats, mixture: list[Floats], settings: IsotopeSettings, random: np.random.Generator) -> Simulated:
+    varied = [lines * [1, 2 ** random.normal(0, settings.variability)] for lines in mixture]
+    apex, height = np.vstack([np.empty((0, 2)), *varied]).T
+    fwhm = settings.fwhm(apex)
+    line, point = pairs_within(apex, _REACH_FWHM * fwhm, mz)
+    values = height[line] * np.exp2(-4 * ((mz[point] - apex[line]) / fwhm[line]) ** 2)
+    intensity = np.bincount(point, values, len(mz)) + random.normal(0, settings.noise, len(mz))
+    snr = matched_filter_snr(np.bincount(line, values**2, len(apex)).astype(float), settings.noise)
+    area = height * fwhm / FWHM_PER_SD * math.sqrt(2 * math.pi)
+    return Simulated(mz.copy(), intensity, Truth.of(apex, fwhm, height, area, snr))
