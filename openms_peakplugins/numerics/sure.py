@@ -13,8 +13,10 @@ DEFAULT_LEVELS = 6
 # Fewer coefficients than this tell little of their noise.
 _FEWEST_COEFFICIENTS = 16
 _NOISE_QUANTILE = 0.25
-# Correlated noise grows from level to level and then stays. A rise after this many levels is signal.
+_ROUNDING_VARIANCE = 1e-30
 _RISING_LEVELS = 4
+# Factors in variance from a level to the next. A random walk has the steady one.
+_FIRST_GROWTH, _STEADY_GROWTH = 100.0, 4.0
 
 
 def denoise(y: Floats, sections: int = 4, levels: int = DEFAULT_LEVELS) -> Floats:
@@ -41,16 +43,26 @@ def denoise(y: Floats, sections: int = 4, levels: int = DEFAULT_LEVELS) -> Float
 
 def _shrink_section(details: list[dtcwt.Complexes]) -> None:
     """The non-negative garrote, in place: zero below the threshold, and almost no loss far above it."""
-    variance = 0.0
-    for level, detail in enumerate(details):
-        power = dtcwt.standard_power(detail, level)
-        ordered = np.sort(power)
-        # The power of complex Gaussian noise is exponentially distributed.
-        seen = ordered[int(_NOISE_QUANTILE * len(ordered))] / (-2 * math.log1p(-_NOISE_QUANTILE))
-        variance = seen if level < _RISING_LEVELS else min(seen, variance)
-        limit = sure_threshold(ordered, variance) ** 2
+    powers = [dtcwt.standard_power(detail, level) for level, detail in enumerate(details)]
+    ordered = [np.sort(power) for power in powers]
+    for level, variance in enumerate(_noise_variances(ordered)):
+        limit = sure_threshold(ordered[level], variance) ** 2
         if limit > 0:
-            detail *= 1 - limit / np.maximum(power, limit)
+            details[level] *= 1 - limit / np.maximum(powers[level], limit)
+
+
+def _noise_variances(ordered_powers: list[Floats]) -> list[float]:
+    """Correlated noise grows from level to level ever more slowly, and then stays. Any other growth is dense signal."""
+    variances: list[float] = []
+    growth = _FIRST_GROWTH
+    for level, power in enumerate(ordered_powers):
+        # The power of complex Gaussian noise is exponentially distributed.
+        seen = power[int(_NOISE_QUANTILE * len(power))] / (-2 * math.log1p(-_NOISE_QUANTILE))
+        variances.append(max(seen, _ROUNDING_VARIANCE))
+        if level > 0:
+            growth = min(variances[-1] / variances[-2], max(growth, _STEADY_GROWTH) if level < _RISING_LEVELS else 1)
+            variances[-1] = growth * variances[-2]
+    return variances
 
 
 def sure_threshold(ordered_power: Floats, variance: float) -> float:

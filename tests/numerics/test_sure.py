@@ -61,3 +61,8 @@ def test_threshold_is_nearly_as_good_as_one_chosen_with_the_truth():
         return np.sum(np.abs(seen * np.maximum(1 - threshold**2 / power, 0) - truth) ** 2)
 
     assert loss(sure_threshold(np.sort(power), 1.0)) < 1.02 * min(map(loss, np.linspace(0, 5, 51)))
+
+
+def test_dense_peaks_are_not_taken_for_noise():
+    comb = sum(gaussian(X, apex, 8, 100) for apex in np.arange(10, 8000, 37.3))
+    assert rms(denoise(comb + noise()) - comb) < 0.1 * comb.std()

@@ -10,6 +10,8 @@ from .windows import differences, moving_mean, spaced_points
 
 _SAMPLES_PER_WIDTH = 2
 _SAMPLES_PER_BLOCK = 128
+# Blocks overlap only where there would be fewer.
+_ENOUGH_BLOCKS = 30
 _LOWER_QUARTILE_OF_ABSOLUTE_NORMAL = 0.3186
 _OUTLIER = 3.5
 # A short spectrum is probed with windows narrower than its peaks, or there would be nothing but peaks to see.
@@ -46,12 +48,14 @@ def estimate_noise(y: Floats, width: Floats, least: float) -> Noise:
 def _quiet_level(samples: Indices, values: Floats) -> tuple[Indices, Floats]:
     """The middle of each block of samples, and the root mean square there of the values that no peak is near."""
     size = min(_SAMPLES_PER_BLOCK, len(values))
-    starts = np.linspace(0, len(values) - size, 2 * (len(values) // size) - 1).astype(np.intp)
+    whole_blocks = len(values) // size
+    count = max(whole_blocks, min(2 * whole_blocks - 1, _ENOUGH_BLOCKS))
+    starts = np.linspace(0, len(values) - size, count).astype(np.intp)
     blocks = np.abs(values)[starts[:, None] + np.arange(size)]
     level = np.partition(blocks, size // 4, axis=1)[:, size // 4] / _LOWER_QUARTILE_OF_ABSOLUTE_NORMAL
     for _ in range(2):
         level = scipy.ndimage.median_filter(level, 5, mode="mirror")
         quiet = scipy.ndimage.maximum_filter1d(blocks, 2 * _SAMPLES_PER_WIDTH + 1) <= _OUTLIER * level[:, None]
-        count = quiet.sum(axis=1)
-        level = np.where(count > size // 8, np.sqrt((blocks**2 * quiet).sum(axis=1) / np.maximum(count, 1)), level)
+        kept = quiet.sum(axis=1)
+        level = np.where(kept > size // 8, np.sqrt((blocks**2 * quiet).sum(axis=1) / np.maximum(kept, 1)), level)
     return samples[starts + size // 2], scipy.ndimage.median_filter(level, 5, mode="mirror")

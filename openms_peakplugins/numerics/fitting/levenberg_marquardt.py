@@ -8,11 +8,11 @@ from ..arrays import Floats, kernel
 from ..shapes import APEX, SIGMA_LEFT, SIGMA_RIGHT
 from .objective import Batch, Layout, jacobian, sum_of_squares
 
-_FIRST_DAMPING = 1e-2
+_FIRST_DAMPING = 3e-3
 _LEAST_DAMPING = 1e-9
 _MOST_DAMPING = 1e8
 # A step that gains less than this share of the sum of squares is the last.
-_TOLERANCE = 1e-5
+_TOLERANCE = 2e-4
 # Keeps the equations solvable when an unknown has no effect, as the width of a peak of height zero.
 _RIDGE = 1e-12
 _LEAN = 0.6
