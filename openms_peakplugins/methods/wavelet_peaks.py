@@ -8,6 +8,8 @@ from .signal import Signal
 
 # Wide enough that the wavelets which decide on a peak do not reach across a gap.
 GAP_PADDING = 96
+# A stretch that is transformed with this much of its surroundings has the ridges that it has in the whole.
+MARGIN_IN_SCALES = 10
 
 _LEAST_STRIPPED_SHARE = 0.1
 _FEWEST_PER_BLOCK = 15

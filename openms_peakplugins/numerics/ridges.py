@@ -56,9 +56,10 @@ class Ridges:
         points = self.best(counted)
         return points, counted[points]
 
-    def select(self, lines: Mask) -> "Ridges":
-        points = lines[self.line]
-        offsets = np.cumsum(np.r_[0, np.diff(self.offsets)[lines]])
+    def select_points(self, points: Mask) -> "Ridges":
+        """Lines that keep none of their points go."""
+        counts = np.bincount(self.line[points])
+        offsets = np.cumsum(np.r_[0, counts[counts > 0]])
         return Ridges(offsets, self.scale[points], self.position[points], self.coefficient[points])
 
 

@@ -1,0 +1,88 @@
+"""Ridges, valleys and zero crossings in a matrix of coefficients, whose rows are scales and whose columns are points."""
+
+import numpy as np
+
+from ...numerics.arrays import Floats, Indices, Mask, kernel
+from ...numerics.ridges import Ridges
+
+
+def trace_ridges(coefficients: Floats, scales: Floats, flat: float) -> Ridges:
+    """Follow the ridge matrix from fine to coarse. Ridges that meet are merged: the one from the finer scale goes on.
+
+    A ridge may move one column from row to row, or twice the step in scale if that is more. Coefficients within `flat`
+    of zero are rounding error and hold no ridge.
+    """
+    is_ridge = ridge_matrix(coefficients, flat)
+    reach = np.maximum(np.rint(2 * np.diff(scales, prepend=scales[0]) - 0.75), 1).astype(np.intp)
+    starts = np.flatnonzero(is_ridge)
+    offsets, elements = _follow(is_ridge, starts, reach)
+    row, column = np.divmod(elements, coefficients.shape[1])
+    return Ridges(offsets, scales[row], column, coefficients.ravel()[elements])
+
+
+def ridge_matrix(coefficients: Floats, flat: float) -> Mask:
+    """R of equation 2: the local maxima of each row."""
+    inner = coefficients[:, 1:-1]
+    is_ridge = np.zeros(coefficients.shape, dtype=bool)
+    is_ridge[:, 1:-1] = (
+        (inner > coefficients[:, :-2]) & (inner >= coefficients[:, 2:]) & ((inner > flat) | (inner < -flat))
+    )
+    return is_ridge
+
+
+@kernel
+def _follow(unclaimed: Mask, starts: Indices, reach: Indices) -> tuple[Indices, Indices]:
+    rows, columns = unclaimed.shape
+    offsets, elements = np.zeros(len(starts) + 1, np.intp), np.empty(len(starts), np.intp)
+    lines = count = 0
+    for start in starts:
+        row, column = divmod(start, columns)
+        if not unclaimed[row, column]:
+            continue
+        while column >= 0:
+            unclaimed[row, column] = False
+            elements[count] = row * columns + column
+            count += 1
+            row += 1
+            column = _nearest_set(unclaimed, row, column, reach[row]) if row < rows else -1
+        lines += 1
+        offsets[lines] = count
+    return offsets[: lines + 1], elements
+
+
+@kernel
+def _nearest_set(matrix: Mask, row: int, column: int, reach: int) -> int:
+    for distance in range(reach + 1):
+        if column >= distance and matrix[row, column - distance]:
+            return column - distance
+        if column + distance < matrix.shape[1] and matrix[row, column + distance]:
+            return column + distance
+    return -1
+
+
+@kernel
+def walk_down(coefficients: Floats, rows: Indices, columns: Indices, step: int, floor: float) -> Indices:
+    """From each element along its row to the first valley (V) or, with `floor` 0, zero crossing (Z)."""
+    ends = np.empty(len(rows), np.intp)
+    last = coefficients.shape[1] - 1 if step > 0 else 0
+    for element in range(len(rows)):
+        row, column = rows[element], columns[element]
+        while column != last and floor < coefficients[row, column] >= coefficients[row, column + step]:
+            column += step
+        ends[element] = column
+    return ends
+
+
+@kernel
+def optimal_elements(offsets: Indices, column: Indices, coefficient: Floats) -> Indices:
+    """Of each ridge, the largest element in the column that most of its positive elements are in."""
+    best = offsets[:-1].copy()
+    for line in range(len(best)):
+        most = 0
+        for element in range(offsets[line], offsets[line + 1]):
+            count = 0
+            for other in range(offsets[line], offsets[line + 1]):
+                count += column[other] == column[element] and coefficient[other] > 0
+            if count > most or (count == most and coefficient[element] > coefficient[best[line]]):
+                best[line], most = element, count
+    return best
