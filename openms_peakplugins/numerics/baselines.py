@@ -1,15 +1,66 @@
-"""Baseline estimates, a value for each point. Windows are odd numbers of points."""
+"""Baseline estimates, a value for each point. Windows are odd numbers of points.
+
+Segments are given by `edges`: the first point of each, and the length of the signal.
+"""
 
 import numpy as np
 import scipy
 
-from .arrays import Floats
-from .smoothing import moving_average
+from .arrays import Floats, Indices
+from .noise import row_quantiles
+from .smoothing import SIGMAS_PER_WINDOW, gaussian, loess, moving_average
 
 
 def monotone_minimum(y: Floats) -> Floats:
     """The lowest value so far, from the left."""
     return np.minimum.accumulate(y)
+
+
+def segment_means(y: Floats, edges: Indices) -> Floats:
+    return np.add.reduceat(y, edges[:-1]) / np.diff(edges)
+
+
+def segment_quantiles(y: Floats, edges: Indices, quantile: float) -> Floats:
+    lengths = np.diff(edges)
+    levels = np.empty(len(lengths))
+    for length in np.unique(lengths):
+        alike = lengths == length
+        levels[alike] = row_quantiles(np.lib.stride_tricks.sliding_window_view(y, length)[edges[:-1][alike]], quantile)
+    return levels
+
+
+def segment_middles(edges: Indices) -> Floats:
+    return (edges[:-1] + edges[1:] - 1) / 2
+
+
+def through_segments(levels: Floats, edges: Indices) -> Floats:
+    """Straight lines through a level at the middle of each segment. The outer two go on to the ends."""
+    points, middles = np.arange(edges[-1], dtype=float), segment_middles(edges)
+    line = np.interp(points, middles, levels)
+    if len(levels) > 2:
+        slopes = np.diff(levels) / np.diff(middles)
+        line += slopes[0] * np.minimum(points - middles[0], 0) + slopes[-1] * np.maximum(points - middles[-1], 0)
+    return line
+
+
+def clipped_loess(y: Floats, edges: Indices, quantile: float, neighbours: int) -> Floats:
+    """Loess through the signal, after each segment has been cut off at its `quantile`."""
+    clipped = np.minimum(y, np.repeat(segment_quantiles(y, edges, quantile), np.diff(edges)))
+    points = np.arange(len(y), dtype=float)
+    return loess(points, clipped, neighbours, points)
+
+
+def beyond_wavelet_scale(y: Floats, scale: float) -> Floats:
+    """What is missing when `y` is rebuilt from its Mexican-hat transform at all scales up to `scale`.
+
+    The hat is the derivative of a Gaussian by its width, so the integral over scales has a closed form: a Gaussian
+    blur. The ends are continued as straight lines, which the transform does not see.
+    """
+    margin, fitted = int(scale * SIGMAS_PER_WINDOW / 2) + 1, min(len(y), 2 * int(scale) + 2)
+    before, after = (
+        np.polyval(np.polyfit(np.arange(fitted), end[:fitted], 1), np.arange(-margin, 0)) for end in (y, y[::-1])
+    )
+    return gaussian(np.concatenate((before, y, after[::-1])), scale)[margin:-margin]
 
 
 def averaged_minima(y: Floats, window: int) -> Floats:

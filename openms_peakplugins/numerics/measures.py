@@ -33,7 +33,7 @@ def local_maxima(y: Floats, reach: int | Indices = 1) -> Indices:
 
 def valleys_between(y: Floats, maxima: Indices) -> Indices:
     """The lowest point before, between and after increasing maxima: one more than there are maxima."""
-    return _lowest_points(y, np.concatenate(([0], maxima, [len(y) - 1])).astype(np.intp))
+    return lowest_points(y, np.concatenate(([0], maxima, [len(y) - 1])).astype(np.intp))
 
 
 def measure(x: Floats, y: Floats, maxima: Indices) -> Measures:
@@ -89,8 +89,8 @@ def _dominate(y: Floats, summits: Indices, reaches: Indices) -> Indices:
 
 
 @kernel
-def _lowest_points(y: Floats, edges: Indices) -> Indices:
-    """Of a flat floor, the middle."""
+def lowest_points(y: Floats, edges: Indices) -> Indices:
+    """The lowest point from each of `edges` to the next, both included; of a flat floor, the middle."""
     lowest = np.empty(len(edges) - 1, np.intp)
     for row in range(len(lowest)):
         start = end = edges[row]

@@ -3,12 +3,14 @@
 import numpy as np
 import scipy
 
-from .arrays import Floats
+from .arrays import Floats, Indices, kernel
+from .cwt import cwt_at, mexican_hat
 
 # From here on a convolution is faster by FFT.
 _LONGEST_DIRECT_WINDOW = 400
 # A Gaussian window covers this many standard deviations, as that of OpenMS's GaussFilter does.
 SIGMAS_PER_WINDOW = 8
+_LOESS_FITS_PER_WINDOW = 16
 
 
 def weighted_average(y: Floats, weights: Floats) -> Floats:
@@ -43,6 +45,16 @@ def kaiser(y: Floats, window: int, alpha: float) -> Floats:
     return weighted_average(y, np.kaiser(window, alpha))
 
 
+def wavelet_response(y: Floats, scale: float) -> Floats:
+    """The Mexican hat's coefficients, scaled so that a Gaussian whose sigma is `scale` keeps its height.
+
+    Unlike the other smoothers it removes a constant, and it leaves a trough on each side of a peak.
+    """
+    hat = mexican_hat(scale)
+    bell = np.exp(-0.5 * ((np.arange(len(hat)) - len(hat) // 2) / scale) ** 2)
+    return cwt_at(y, scale) / float(hat @ bell)
+
+
 def whittaker(y: Floats, penalty: float, order: int = 2) -> Floats:
     """The z that minimises |y - z|^2 + penalty * |differences of z of this order|^2 (Eilers 2003)."""
     if len(y) <= order or penalty == 0:
@@ -56,3 +68,38 @@ def whittaker(y: Floats, penalty: float, order: int = 2) -> Floats:
     bands[0] += 1
     level = y.mean()
     return np.asarray(level + scipy.linalg.solveh_banded(bands, y - level, lower=True, check_finite=False))
+
+
+def loess(x: Floats, y: Floats, neighbours: int, at: Floats) -> Floats:
+    """Lines fitted to the nearest `neighbours` of increasing `x`, with tricube weights, and read at increasing `at`.
+
+    As in R, the fit is made at some places and interpolated in between, so that time does not grow with `neighbours`.
+    """
+    neighbours = min(neighbours, len(x))
+    inner = x[:: max(1, neighbours // _LOESS_FITS_PER_WINDOW)]
+    places = np.unique(np.concatenate((at[:1], inner, x[-1:], at[-1:])))
+    # The run of nearest neighbours moves on when a place passes the middle between its first point and the next one.
+    starts = np.searchsorted((x[: len(x) - neighbours] + x[neighbours:]) / 2, places)
+    return np.interp(at, places, _local_lines(x, y, places, starts, neighbours))
+
+
+@kernel
+def _local_lines(x: Floats, y: Floats, places: Floats, starts: Indices, neighbours: int) -> Floats:
+    fitted = np.empty(len(places))
+    for row in range(len(places)):
+        first, place = starts[row], places[row]
+        # A little more than the farthest distance, so that some point always has weight.
+        radius = 1.001 * max(place - x[first], x[first + neighbours - 1] - place, 1e-300)
+        total = sum_u = sum_uu = sum_y = sum_uy = 0.0
+        for point in range(first, first + neighbours):
+            u = (x[point] - place) / radius
+            weight = (1 - abs(u) ** 3) ** 3
+            total += weight
+            sum_u += weight * u
+            sum_uu += weight * u * u
+            sum_y += weight * y[point]
+            sum_uy += weight * u * y[point]
+        spread = total * sum_uu - sum_u * sum_u
+        slope = (total * sum_uy - sum_u * sum_y) / spread if spread > 1e-6 * total * total else 0.0
+        fitted[row] = (sum_y - slope * sum_u) / total
+    return fitted
