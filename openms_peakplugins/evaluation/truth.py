@@ -65,7 +65,7 @@ class Truth:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated:
+class KnownSpectrum:
     """A profile and its true peaks."""
 
     mz: Floats

@@ -18,10 +18,15 @@ class Entry:
 
 
 # These are executables of their own too, so each has a line under [project.scripts].
-OTHER_TOOLS: dict[str, Entry] = {}
+OTHER_TOOLS: dict[str, Entry] = {
+    "SpectrumSimulator": Entry(".simulator_tool:TOOL", "Simulates profile spectra whose peaks are known."),
+    "PeakPickerBenchmark": Entry(".benchmark_tool:TOOL", "Scores and tunes pickers on spectra whose peaks are known."),
+}
 
 # These exist only as `peakplugins NAME`.
-COMMANDS: dict[str, Entry] = {}
+COMMANDS: dict[str, Entry] = {
+    "speed": Entry(".speed_tool:TOOL", "Measures time and memory on this machine."),
+}
 
 
 def tool_summaries() -> dict[str, str]:

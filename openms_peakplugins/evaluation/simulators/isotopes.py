@@ -10,11 +10,11 @@ import numpy as np
 from ...errors import ParameterError
 from ...methods.settings import Settings, setting
 from ...numerics.arrays import Floats
-from ..truth import Simulated, Truth, pairs_within
+from ..truth import KnownSpectrum, Truth, pairs_within
 from .common import COUNT, FWHM_PER_SD, check_points, check_range, matched_filter_snr, own_random, shared_random
 
 PROTON_MASS = 1.007276467
-_ISOTOPE_SPACING = 1.00235  # the mean for peptides, whose heavy atoms are not all carbon
+ISOTOPE_SPACING = 1.00235  # the mean for peptides, whose heavy atoms are not all carbon
 _REFERENCE_MZ = 400.0
 _WIDTH_EXPONENTS = {"tof": 1.0, "orbitrap": 1.5, "fticr": 2.0}
 _CHARGE_SPREAD = 0.2
@@ -58,7 +58,7 @@ class IsotopeSettings(Settings):
         return _REFERENCE_MZ * ((power * even) ** (1 / power) if power else np.exp(even))
 
 
-def simulate_isotopes(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[Simulated]:
+def simulate_isotopes(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[KnownSpectrum]:
     """`count` spectra of the mixture that `seed` draws. The keywords are the fields of `IsotopeSettings`."""
     settings, random = IsotopeSettings().updated(parameters), shared_random(seed)
     mz = settings.axis()
@@ -78,14 +78,16 @@ def _lines(mass: float, settings: IsotopeSettings, random: np.random.Generator) 
     charges = np.arange(1, settings.max_charge + 1)
     favoured = np.clip(mass / random.uniform(settings.mz_min, settings.mz_max), 1, settings.max_charge)
     envelope = np.exp(-(((charges - favoured) / (0.5 + _CHARGE_SPREAD * favoured)) ** 2) / 2)
-    mz = (mass + _ISOTOPE_SPACING * np.arange(len(shares))) / charges[:, None] + PROTON_MASS
+    mz = (mass + ISOTOPE_SPACING * np.arange(len(shares))) / charges[:, None] + PROTON_MASS
     relative = np.outer(envelope / envelope.max(), shares / shares.max())
     shown = (relative >= _FAINTEST_SHARE) & (mz > settings.mz_min) & (mz < settings.mz_max)
     tallest = settings.height * 2 ** random.normal(0, settings.log2_height_sd)
     return np.column_stack((mz[shown], tallest * relative[shown]))
 
 
-def _spectrum(mz: Floats, mixture: list[Floats], settings: IsotopeSettings, random: np.random.Generator) -> Simulated:
+def _spectrum(
+    mz: Floats, mixture: list[Floats], settings: IsotopeSettings, random: np.random.Generator
+) -> KnownSpectrum:
     varied = [lines * [1, 2 ** random.normal(0, settings.variability)] for lines in mixture]
     apex, height = np.vstack([np.empty((0, 2)), *varied]).T
     fwhm = settings.fwhm(apex)
@@ -94,4 +96,4 @@ def _spectrum(mz: Floats, mixture: list[Floats], settings: IsotopeSettings, rand
     intensity = np.bincount(point, values, len(mz)) + random.normal(0, settings.noise, len(mz))
     snr = matched_filter_snr(np.bincount(line, values**2, len(apex)).astype(float), settings.noise)
     area = height * fwhm / FWHM_PER_SD * math.sqrt(2 * math.pi)
-    return Simulated(mz.copy(), intensity, Truth.of(apex, fwhm, height, area, snr))
+    return KnownSpectrum(mz.copy(), intensity, Truth.of(apex, fwhm, height, area, snr))

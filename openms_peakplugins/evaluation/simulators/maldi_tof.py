@@ -12,7 +12,7 @@ from numpy.polynomial import Polynomial
 from ...errors import ParameterError
 from ...methods.settings import Settings, setting
 from ...numerics.arrays import Floats
-from ..truth import Simulated, Truth
+from ..truth import KnownSpectrum, Truth
 from .common import COUNT, check_points, check_range, matched_filter_snr, own_random, shared_random
 from .instrument import Instrument
 
@@ -52,7 +52,7 @@ class MaldiTofSettings(Settings):
             raise ParameterError("parameter 'mz_max' must be 10% or more above 'mz_min', to leave room for peaks")
 
 
-def simulate_maldi_tof(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[Simulated]:
+def simulate_maldi_tof(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[KnownSpectrum]:
     """`count` samples of the population that `seed` draws. The keywords are the fields of `MaldiTofSettings`."""
     population = Population(MaldiTofSettings().updated(parameters), shared_random(seed))
     return (population.sample(own_random(seed, index)) for index in range(COUNT.check(count)))
@@ -104,24 +104,24 @@ class Population:
         self._log2_height_sd = settings.variability * np.abs(1 + _VARIABILITY_SPREAD * variability)
         self._outlines = [_Outline.of(mass, instrument, calibration, bins) for mass in masses]
 
-    def sample(self, random: np.random.Generator) -> Simulated:
+    def sample(self, random: np.random.Generator) -> KnownSpectrum:
         settings = self.settings
         present = np.flatnonzero(random.random(settings.proteins) < self.prevalence)
         heights = np.exp2(random.normal(self._log2_height, self._log2_height_sd))[present]
         outlines = [self._outlines[protein] for protein in present]
-        signal = np.zeros(len(self.mz))
+        signal: Floats = np.zeros(len(self.mz))
         for outline, height in zip(outlines, heights, strict=True):
             signal[outline.first : outline.first + len(outline.intensity)] += height * outline.intensity
         # Beyond this the counting noise is nothing, and NumPy refuses to draw it.
         if signal.max() < 1e15 * settings.ion_intensity:
-            signal = settings.ion_intensity * random.poisson(signal / settings.ion_intensity)
+            signal = settings.ion_intensity * random.poisson(signal / settings.ion_intensity).astype(float)
         baseline = settings.baseline * np.exp(-np.arange(len(signal)) / settings.baseline_decay)
         intensity = signal + baseline + random.normal(0, settings.noise, len(signal))
 
         measures = [(each.apex, each.fwhm, each.area, each.intensity @ each.intensity) for each in outlines]
-        apex, fwhm, area, energy = np.reshape(measures, (-1, 4)).T
+        apex, fwhm, area, energy = np.array(measures).reshape(-1, 4).T
         snr = matched_filter_snr(heights**2 * energy, settings.noise)
-        return Simulated(self.mz.copy(), intensity, Truth.of(apex, fwhm, heights, heights * area, snr))
+        return KnownSpectrum(self.mz.copy(), intensity, Truth.of(apex, fwhm, heights, heights * area, snr))
 
 
 def _masses(settings: MaldiTofSettings, random: np.random.Generator) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import ParameterError
 from ...methods.settings import Settings, setting
 from ...numerics.shapes import mapv, mapv_area
-from ..truth import Simulated, Truth
+from ..truth import KnownSpectrum, Truth
 from .common import COUNT, matched_filter_snr, own_random, shared_random
 
 _FIRST_APEX = 1000.0
@@ -60,7 +60,7 @@ class TwoComponentSettings(Settings):
         return [levels[index] for levels, index in zip(factors, chosen, strict=True)]
 
 
-def simulate_two_components(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[Simulated]:
+def simulate_two_components(count: int = 1, seed: int = 0, **parameters: Any) -> Iterator[KnownSpectrum]:
     """A spectrum for each combination, in random order, and then again with new noise until there are `count`.
 
     The keywords are the fields of `TwoComponentSettings`.
@@ -70,7 +70,7 @@ def simulate_two_components(count: int = 1, seed: int = 0, **parameters: Any) ->
     return (_pair(settings, order[index % len(order)], own_random(seed, index)) for index in range(COUNT.check(count)))
 
 
-def _pair(settings: TwoComponentSettings, combination: int, random: np.random.Generator) -> Simulated:
+def _pair(settings: TwoComponentSettings, combination: int, random: np.random.Generator) -> KnownSpectrum:
     asymmetry, spacing, height_ratio, first_fwhm, second_fwhm, beta_left, beta_right = settings.levels(combination)
     fwhm = np.array([first_fwhm, second_fwhm])
     apex = _FIRST_APEX + np.array([0, spacing * fwhm.mean()])
@@ -83,4 +83,4 @@ def _pair(settings: TwoComponentSettings, combination: int, random: np.random.Ge
     curves = mapv(mz[:, None], height, apex, left, right, beta_left, beta_right)
     area = mapv_area(height, left, right, beta_left, beta_right)
     truth = Truth.of(apex, fwhm, height, area, matched_filter_snr((curves**2).sum(axis=0), settings.noise))
-    return Simulated(mz, curves.sum(axis=1) + random.normal(0, settings.noise, len(mz)), truth)
+    return KnownSpectrum(mz, curves.sum(axis=1) + random.normal(0, settings.noise, len(mz)), truth)

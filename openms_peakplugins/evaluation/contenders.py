@@ -1,0 +1,131 @@
+"""What a benchmark compares: our pickers and PeakPickerHiRes, behind one interface."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..errors import ParameterError
+from ..methods import registry
+from ..methods.method import PickerMethod
+from ..methods.settings import Parameter
+from ..numerics.arrays import Floats
+from .truth import KnownSpectrum
+
+HIRES = "PeakPickerHiRes"
+NAMES = (*registry.PICKERS, HIRES)
+
+# The m/z of a spectrum's picks, and their areas if the picker measures any.
+Picks = tuple[Floats, Floats | None]
+
+
+@dataclass(frozen=True)
+class Contender(ABC):
+    """A picker with a value for each of its parameters.
+
+    Attributes:
+        threshold_key: the parameter that trades sensitivity against false peaks.
+    """
+
+    name: str
+    parameters: Mapping[str, Parameter]
+    values: Mapping[str, Any]
+    threshold_key: str
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some values changed; raises a ParameterError that names the picker."""
+        try:
+            values = self._checked({**self.values, **{key.replace("__", ":"): new for key, new in changes.items()}})
+        except ParameterError as error:
+            raise ParameterError(f"{self.name}: {error}") from None
+        return replace(self, values=values)
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """The values that are not the defaults."""
+        return {key: value for key, value in self.values.items() if value != self.parameters[key].default}
+
+    @abstractmethod
+    def pick(self, spectra: Sequence[KnownSpectrum]) -> list[Picks]: ...
+
+    @abstractmethod
+    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]: ...
+
+
+def contender(name: str, method: PickerMethod[Any] | None = None, /, **changes: Any) -> Contender:
+    """One of `NAMES`, or a `method` of your own under any name. The keywords set its parameters."""
+    if method is None and name not in NAMES:
+        raise ParameterError(f"unknown picker {name!r}; the pickers are {', '.join(NAMES)}")
+    if method is None and name == HIRES:
+        return _HiRes.at_defaults().updated(changes)
+    method = method or registry.picker(name)
+    parameters = {parameter.key: parameter for parameter in method.settings.parameters()}
+    return _Ours(name, parameters, method.settings().to_values(), method.threshold_key, method).updated(changes)
+
+
+@dataclass(frozen=True)
+class _Ours(Contender):
+    method: PickerMethod[Any]
+
+    def pick(self, spectra: Sequence[KnownSpectrum]) -> list[Picks]:
+        settings = self.method.settings().updated(self.values)
+        found = [replace(self.method.run(each.mz, each.intensity, settings), curves=None) for each in spectra]
+        if self.method.across_spectra is not None and self.method.needs_all_spectra(settings):
+            found = self.method.across_spectra(found, settings)
+        return [(peaks.mz, peaks.area) for peaks in found]
+
+    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return self.method.settings().updated(values).to_values()
+
+
+@dataclass(frozen=True)
+class _HiRes(Contender):
+    @classmethod
+    def at_defaults(cls) -> Self:
+        from pyopenms import PeakPickerHiRes
+
+        param = PeakPickerHiRes().getDefaults()
+        parameters = {
+            key: Parameter(key, int, (), param.getDescription(key), is_list=True)
+            if isinstance(value, list)
+            else Parameter(key, type(value), value, param.getDescription(key))
+            for key, value in param.to_dict().items()
+        }
+        parameters["signal_to_noise"] = replace(parameters["signal_to_noise"], low=0)
+        return cls(HIRES, parameters, {key: each.default for key, each in parameters.items()}, "signal_to_noise")
+
+    def pick(self, spectra: Sequence[KnownSpectrum]) -> list[Picks]:
+        from pyopenms import MSSpectrum
+
+        # Its log would warn of sparse windows once for each spectrum of each trial.
+        picker = self._picker({**self.values, "SignalToNoise:write_log_messages": False})
+        found: list[Picks] = []
+        for each in spectra:
+            profile, centroided = MSSpectrum(), MSSpectrum()
+            profile.set_peaks((each.mz, each.intensity.astype(np.float32)))
+            picker.pick(profile, centroided)
+            found.append((centroided.get_peaks()[0], None))
+        return found
+
+    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        for key in values.keys() - self.parameters.keys():
+            raise ParameterError(f"unknown parameter '{key}'; the parameters are {', '.join(self.parameters)}")
+        checked = {key: self.parameters[key].check(value) for key, value in values.items()}
+        self._picker(checked)
+        return checked
+
+    def _picker(self, values: Mapping[str, Any]) -> Any:
+        from pyopenms import PeakPickerHiRes
+
+        picker = PeakPickerHiRes()
+        param = picker.getDefaults()
+        for key, value in values.items():
+            if not self.parameters[key].is_list:  # ms_levels, which `pick` does not look at
+                param.setValue(key, value)
+        try:
+            picker.setParameters(param)
+        except RuntimeError as error:
+            raise ParameterError(" ".join(str(error).split())) from None
+        return picker

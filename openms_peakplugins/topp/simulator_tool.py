@@ -1,0 +1,105 @@
+"""SpectrumSimulator."""
+
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from ..errors import ParameterError
+from ..evaluation import KnownSpectrum, simulate_isotopes, simulate_maldi_tof, simulate_two_components
+from ..evaluation.simulators.common import COUNT, SEED
+from ..evaluation.simulators.isotopes import IsotopeSettings
+from ..evaluation.simulators.maldi_tof import MaldiTofSettings
+from ..evaluation.simulators.two_components import TwoComponentSettings
+from ..evaluation.truth import COLUMNS
+from ..formats import open_sink
+from ..formats.atomic import Outputs
+from ..formats.table import open_table
+from ..methods.method import Citation
+from ..methods.settings import Parameter
+from ..openms.progress import with_progress
+from .catalog import OTHER_TOOLS
+from .console import log
+from .tool import Call, Section, Tool, output_file
+
+if TYPE_CHECKING:
+    from pyopenms import DataProcessing, MSSpectrum
+
+_NAME = "SpectrumSimulator"
+_SIMULATORS = {
+    "maldi_tof": simulate_maldi_tof,
+    "two_components": simulate_two_components,
+    "isotopes": simulate_isotopes,
+}
+_SECTIONS = {
+    "maldi_tof": Section(MaldiTofSettings, "Samples of a protein population on a linear MALDI-TOF."),
+    "two_components": Section(TwoComponentSettings, "Pairs of overlapping, asymmetric peaks."),
+    "isotopes": Section(IsotopeSettings, "Isotope-resolved molecules in several charge states."),
+}
+
+
+def _run(call: Call) -> None:
+    from ..openms.processing import data_processing
+
+    model = call["model"]
+    for other, section in _SECTIONS.items():
+        if other != model and call.settings[other] != section.settings():
+            raise ParameterError(f"parameters of '{other}' are set, but the model is '{model}'; add -model {other}")
+    values = call.settings[model].to_values()
+    spectra = _SIMULATORS[model](call["spectra"], call["seed"], **values)
+    processing = data_processing(
+        _NAME, "DATA_PROCESSING", {"model": model, "seed": call["seed"]} | values, call["test"]
+    )
+    peaks = 0
+    with Outputs() as outputs, ExitStack() as stack:
+        sink = stack.enter_context(open_sink(call["out"], None, outputs))
+        if call["out_truth"]:
+            table = stack.enter_context(open_table(call["out_truth"], ("spectrum", *COLUMNS), outputs))
+        for index, simulated in enumerate(with_progress(spectra, call["spectra"], "spectra", not call["no_progress"])):
+            sink.add_spectrum(_spectrum(index, simulated, processing))
+            peaks += len(simulated.truth)
+            if call["out_truth"]:
+                table.write_columns([index, *simulated.truth.columns()])
+    log.info("%s: simulated %s spectra (%s) with %s peaks", call["out"], f"{call['spectra']:,}", model, f"{peaks:,}")
+
+
+def _spectrum(index: int, simulated: KnownSpectrum, processing: "DataProcessing") -> "MSSpectrum":
+    from pyopenms import MSSpectrum
+
+    from ..formats.spectra import set_points
+    from ..openms.selection import PROFILE
+
+    spectrum = MSSpectrum()
+    set_points(spectrum, simulated.mz, simulated.intensity)
+    spectrum.setNativeID(f"spectrum={index}")
+    spectrum.setMSLevel(1)
+    spectrum.setRT(0.0)
+    spectrum.setType(PROFILE)
+    spectrum.setDataProcessing([processing])
+    return spectrum
+
+
+TOOL = Tool(
+    _NAME,
+    OTHER_TOOLS[_NAME].summary,
+    _run,
+    (
+        output_file("out", "The profile spectra.", ("mzML", "mzML.gz"), required=True),
+        output_file("out_truth", "The true peaks, as PeakPickerBenchmark reads them.", ("tsv",)),
+        Parameter("model", str, "maldi_tof", "The simulator; each has a section below.", choices=tuple(_SIMULATORS)),
+        COUNT,
+        SEED,
+    ),
+    _SECTIONS,
+    "Writes seeded profile spectra, and a table of their peaks: the spectrum's index from 0, m/z, FWHM, height, area, "
+    "and the S/N at which an ideal matched filter sees the peak.",
+    (
+        Citation(
+            "Coombes KR et al. (2005). Understanding the characteristics of mass spectrometry data through the use "
+            "of simulation. Cancer Informatics 1:41."
+        ),
+        Citation(
+            "Morris JS et al. (2005). Feature extraction and quantification for mass spectrometry in biomedical "
+            "applications using the mean spectrum. Bioinformatics 21:1764."
+        ),
+    ),
+    category="Utilities",
+)
