@@ -21,6 +21,7 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from .execution.batch import process_files as process_files
     from .execution.files import process_file as process_file
+    from .execution.mean_spectrum import process_mean_spectrum as process_mean_spectrum
     from .formats import load as load
     from .methods.method import Citation as Citation
     from .methods.method import Filtered as Filtered
@@ -31,8 +32,12 @@ if TYPE_CHECKING:
     from .methods.settings import PickerSettings as PickerSettings
     from .methods.settings import setting as setting
     from .methods.signal import Signal as Signal
+    from .methods.thresholds import check_threshold as check_threshold
+    from .methods.thresholds import noise_threshold as noise_threshold
+    from .methods.wavelet_space import wavelet_space as wavelet_space
     from .openms.classes import make_class as make_class
     from .openms.filter import SpectrumFilter as SpectrumFilter
+    from .openms.mean_spectrum import pick_mean_spectrum as pick_mean_spectrum
     from .openms.picker import PeakPicker as PeakPicker
     from .openms.summary import Summary as Summary
     from .topp.spectrum_tools import make_tool as make_tool
@@ -71,6 +76,11 @@ _HOMES = {
     "load": ".formats",
     "process_file": ".execution.files",
     "process_files": ".execution.batch",
+    "noise_threshold": ".methods.thresholds",
+    "check_threshold": ".methods.thresholds",
+    "wavelet_space": ".methods.wavelet_space",
+    "pick_mean_spectrum": ".openms.mean_spectrum",
+    "process_mean_spectrum": ".execution.mean_spectrum",
     "Peaks": ".methods.peaks",
     "Summary": ".openms.summary",
     "PeakPicker": ".openms.picker",

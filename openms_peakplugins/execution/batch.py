@@ -66,7 +66,7 @@ def process_files(
         Path(out_dir).mkdir(parents=True, exist_ok=True)
     outcomes = {job.input: Outcome(job.input, job.outputs) for job in jobs}
     due = [job for job in jobs if not (resume and is_finished(job))]
-    with closing(_attempts(due, threads, client, progress)) as attempts:
+    with closing(_attempts(due, Path(out_dir), threads, client, progress)) as attempts:
         for job, outcome in zip(due, with_progress(attempts, len(due), "files", progress), strict=True):
             outcomes[job.input] = outcome
             if outcome.summary is None:
@@ -85,6 +85,8 @@ def _jobs(plan: Plan, inputs: Iterable[PathLike], folder: Path, types: Sequence[
     outputs = output_paths(paths, folder, [types] if isinstance(types, str) else types)
     check_outputs(plan, outputs[0])
     real_inputs = {path.resolve() for path in paths}
+    if folder.resolve() in real_inputs:
+        raise ParameterError(f"{folder}: is an input, so outputs in it would be read as spectra; choose another folder")
     for output in (path for each in outputs for path in each.values()):
         if output.resolve() in real_inputs:
             raise ParameterError(f"{output}: the output would overwrite an input; choose another folder")
@@ -92,12 +94,12 @@ def _jobs(plan: Plan, inputs: Iterable[PathLike], folder: Path, types: Sequence[
 
 
 def _attempts(
-    jobs: Sequence[Job], threads: int, client: "Client | None", progress: bool
+    jobs: Sequence[Job], folder: Path, threads: int, client: "Client | None", progress: bool
 ) -> Generator[Outcome, None, None]:
     if client is not None:
         from .cluster import attempt_on_workers
 
-        return attempt_on_workers(client, jobs)
+        return attempt_on_workers(client, jobs, folder)
     if len(jobs) >= threads > 1 and all(_is_small(job.input) for job in jobs):
         return _side_by_side(jobs, threads)
     return (attempt(job, on_threads(threads), progress and not _is_small(job.input)) for job in jobs)

@@ -1,25 +1,26 @@
 """Work on dask.distributed. Workers read from shared storage, and only plain values travel."""
 
 import math
+import shutil
 import tempfile
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import replace
+from contextlib import closing, contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputCorruptError, ParameterError, PeakPluginsError, PeakPluginsWarning
 from ..formats import ReadOptions, open_sink, open_source
-from ..formats.atomic import writing
+from ..formats.atomic import Outputs, writing
 from ..formats.source import Source
 from ..openms.steps import Finding, Result
 from ..openms.threads import map_in_order
 from ..version import __version__
 from .job import Job, Plan
+from .naming import with_ibd
 from .outcome import Outcome, attempt
 from .pipeline import Engine, on_threads
 
@@ -69,21 +70,43 @@ def on_workers(client: "Client") -> Engine:
     return engine
 
 
-def attempt_on_workers(client: "Client", jobs: Sequence[Job]) -> Generator[Outcome, None, None]:
-    """Spreads whole files. A file that kills every worker it meets fails alone."""
-    tasks = [(_with_absolute_paths(job),) for job in jobs]
+def attempt_on_workers(client: "Client", jobs: Sequence[Job], folder: Path) -> Generator[Outcome, None, None]:
+    """Spreads whole files. A file that kills every worker it meets fails alone.
+
+    Workers write below a hidden folder, and this process moves what is finished into `folder`. So a worker that is
+    killed leaves no litter, and one that outlives an interrupt publishes nothing.
+    """
 
     def lost(task: tuple[Job], error: ClusterError) -> Outcome:
         return Outcome(task[0].input, {}, error=ClusterError(f"{task[0].input}: {error}"))
 
-    with closing(_in_order(client, _process_file, tasks, lost)) as outcomes:
-        for job, outcome in zip(jobs, outcomes, strict=True):
-            yield replace(outcome, input=job.input, outputs=job.outputs)
+    with writing(folder):
+        staging = tempfile.TemporaryDirectory(prefix=".partial-", dir=folder.absolute(), ignore_cleanup_errors=True)
+    with staging as name:
+        with suppress(OSError):
+            shutil.copymode(folder, name)  # workers may run as another user
+        tasks = [(_staged(job, Path(name)),) for job in jobs]
+        with closing(_in_order(client, _process_file, tasks, lost)) as outcomes:
+            for job, outcome in zip(jobs, outcomes, strict=True):
+                yield _published(job, outcome, Path(name))
 
 
-def _with_absolute_paths(job: Job) -> Job:
-    """Workers have working folders of their own."""
-    return Job(job.plan, job.input.absolute(), {kind: path.absolute() for kind, path in job.outputs.items()})
+def _staged(job: Job, staging: Path) -> Job:
+    """With absolute paths, since workers have working folders of their own."""
+    return Job(job.plan, job.input.absolute(), {kind: staging / path.name for kind, path in job.outputs.items()})
+
+
+def _published(job: Job, outcome: Outcome, staging: Path) -> Outcome:
+    if outcome.error is not None:
+        return Outcome(job.input, job.outputs, error=outcome.error)
+    try:
+        with Outputs() as outputs:
+            for path in (file for output in job.outputs.values() for file in with_ibd(output)):
+                with writing(path):
+                    (staging / path.name).replace(outputs.stage(path))
+    except PeakPluginsError as error:
+        return Outcome(job.input, job.outputs, error=error)
+    return Outcome(job.input, job.outputs, outcome.summary)
 
 
 def _ranges(source: Source, workers: int) -> list[range]:

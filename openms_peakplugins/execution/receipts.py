@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ..formats.kinds import ibd_beside
 from ..version import __version__
 from .job import Job
+from .naming import with_ibd
 
 _FOLDER = ".peakplugins"
 
@@ -48,4 +48,4 @@ def _files_of(path: Path) -> Iterable[Path]:
         return sorted(file for file in path.rglob("*") if file.is_file())
     if path.name.lower() == "fid":
         return [path, *sorted(path.parent.glob("acqu*"))]
-    return [path, ibd_beside(path)] if path.suffix.lower() == ".imzml" else [path]
+    return with_ibd(path)

@@ -16,6 +16,8 @@ from ..openms.features import FeatureCollector
 from ..openms.steps import Result
 from .job import Plan
 
+_SPECTRUM_COLUMNS = ("spectrum_index", "native_id", "name", "ms_level", "rt")
+
 Consumer = Callable[[Result], None]
 Writer = Callable[[Path, Plan, Source, Outputs], AbstractContextManager[Consumer]]
 
@@ -58,15 +60,10 @@ def table_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> It
         write_table(path, CORE_COLUMNS + plan.step.method.extra_columns + _SPECTRUM_COLUMNS, [], outputs)
 
 
-_SPECTRUM_COLUMNS = ("spectrum_index", "native_id", "ms_level", "rt")
-
-
 def _table_columns(result: Result, peaks: Peaks) -> dict[str, Any]:
     spectrum = result.spectrum
-    origin = (result.index, spectrum.getNativeID(), max(spectrum.getMSLevel(), 1), spectrum.getRT())
+    origin = (result.index, spectrum.getNativeID(), spectrum.getName(), max(spectrum.getMSLevel(), 1), spectrum.getRT())
     columns: dict[str, Any] = peaks.columns() | dict(zip(_SPECTRUM_COLUMNS, origin, strict=True))
-    if spectrum.getName():
-        columns["name"] = spectrum.getName()
     if pixel := pixel_of(spectrum):
         columns |= dict(zip("xyz", pixel, strict=True))
     return columns

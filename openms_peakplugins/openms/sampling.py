@@ -93,11 +93,13 @@ class Sampling:
 
     @property
     def _is_on_fine_lattice(self) -> bool:
-        """Single ion counts without zeros, whose shortest step recurs."""
+        """Single ion counts without zeros, whose short steps are whole multiples of the shortest."""
         steps = self._steps[(self.intensity[1:] > 0) & (self.intensity[:-1] > 0)]
         if len(steps) == 0 or steps.min() > _FINE_STEP:
             return False
-        return bool(np.count_nonzero(steps < _EQUAL * steps.min()) >= max(5, 0.03 * len(steps)))
+        multiples = steps[steps < 8.5 * steps.min()] / steps.min()
+        is_whole = np.abs(multiples - np.rint(multiples)) < 0.1
+        return len(multiples) >= 5 and bool(is_whole.mean() >= 0.8 or np.mean(steps < _EQUAL * steps.min()) >= 0.1)
 
     @cached_property
     def _apexes(self) -> Indices:

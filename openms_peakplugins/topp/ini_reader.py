@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from ..errors import InputCorruptError, InputEmptyError, ParameterError
 from ..formats.inputs import open_input, wide_encoding
+from ..methods.settings import Parameter
 from .flags import suggestion
 from .tool import Tool
 
@@ -21,7 +22,7 @@ _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
 def read_ini(path: Path, tool: Tool, instance: int = 1) -> dict[str, Any]:
-    """The text that the file gives each key. The tool's instance outranks `common:<tool>`, and that `common`."""
+    """The values that the file gives. The tool's instance outranks `common:<tool>`, and that `common`."""
     items = dict(_items(_parameters(path), "", path))
     own, shared = _below(items, f"{tool.name}:{instance}:"), _below(items, f"common:{tool.name}:")
     for key in (*own, *shared):
@@ -30,14 +31,17 @@ def read_ini(path: Path, tool: Tool, instance: int = 1) -> dict[str, Any]:
     common = {key: value for key, value in _below(items, "common:").items() if key in tool.parameters}
     if not (own or shared or common):
         _log.warning("Warning: %s: has no section '%s:%d', so the defaults are used", path, tool.name, instance)
-    values = common | shared | own
-    for key, value in values.items():
-        parameter = tool.parameters[key]
-        if isinstance(value, str) and (parameter.kind is not str or parameter.choices):
-            values[key] = value = value.strip().lower() if parameter.kind is bool else value.strip()
-        if parameter.is_list and value == "":
-            values[key] = []
-    return values
+    try:
+        return {key: _checked(tool.parameters[key], value) for key, value in (common | shared | own).items()}
+    except ParameterError as error:
+        raise ParameterError(f"{path}: {error}") from None
+
+
+def _checked(parameter: Parameter, value: str | list[str]) -> Any:
+    """Forgives what typing leaves, except in free text such as a path."""
+    if isinstance(value, str) and (parameter.kind is not str or parameter.choices):
+        value = value.strip().lower() if parameter.kind is bool else value.strip()
+    return parameter.check([] if parameter.is_list and value == "" else value)
 
 
 def _below(items: dict[str, Any], prefix: str) -> dict[str, Any]:

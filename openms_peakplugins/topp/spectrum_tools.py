@@ -12,6 +12,7 @@ from ..execution.naming import OUTPUT_TYPES
 from ..formats import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, ReadOptions
 from ..methods.method import Method, PickerMethod
 from ..methods.settings import Parameter
+from . import mean_mode
 from .console import log
 from .tool import Call, Section, Tool, flag, input_file, output_file
 
@@ -22,7 +23,7 @@ READ_SECTION = Section(ReadOptions, "How the input is read.")
 
 _INPUT = input_file(
     "in",
-    "Profile spectra: a file, a Bruker flex folder or a folder of text exports. With -out_dir, any number of them.",
+    "Profile spectra: a file, a Bruker flex folder or a folder of text exports. A batch may have many.",
     INPUT_EXTENSIONS,
     required=True,
     many=True,
@@ -67,12 +68,13 @@ def make_tool(name: str, method: Method, summary: str = "") -> Tool:
         Parameter("out_types", str, ("mzML",), "Batch: what to write for each input.", choices=types, is_list=True),
         flag("resume", "Batch: skip the inputs that are already done with these parameters."),
     )
+    sections = {"algorithm": Section(method.settings, "Algorithm parameters."), "read": READ_SECTION}
     return Tool(
         name,
         summary or ("Picks peaks in profile spectra." if is_picker else "Filters profile spectra."),
         partial(_run, name, method, keys),
-        (_INPUT, *outputs, *([_FEATURE_RT] if is_picker else []), *batch, *_EXECUTION),
-        {"algorithm": Section(method.settings, "Algorithm parameters."), "read": READ_SECTION},
+        (_INPUT, *outputs, *((*mean_mode.OUTPUTS, _FEATURE_RT) if is_picker else ()), *batch, *_EXECUTION),
+        sections | ({"mean": mean_mode.SECTION} if is_picker else {}),
         method.manual,
         method.citations,
     )
@@ -89,8 +91,13 @@ def expanded(patterns: Iterable[str]) -> list[str]:
 
 def _run(name: str, method: Method, output_keys: list[str], call: Call) -> None:
     inputs = expanded(call["in"])
+    if not all(inputs):
+        raise MissingParameterError("the option '-in' is empty")
+    if mean_mode.is_asked_for(call):
+        mean_mode.run(name, method, inputs, call)
+        return
     outputs = {key: call[key] for key in output_keys if call[key]}
-    _check_mode(call, inputs, outputs, output_keys)
+    _check_mode(call, inputs, outputs)
 
     from ..execution.batch import process_files
     from ..execution.files import process_file
@@ -112,18 +119,15 @@ def _run(name: str, method: Method, output_keys: list[str], call: Call) -> None:
             process_file(algorithm, inputs[0], **outputs, **how)
 
 
-def _check_mode(call: Call, inputs: list[str], outputs: dict[str, str], output_keys: list[str]) -> None:
-    if not all(inputs):
-        raise MissingParameterError("the option '-in' is empty")
+def _check_mode(call: Call, inputs: list[str], outputs: dict[str, str]) -> None:
     if call["out_dir"]:
         if outputs:
             raise ParameterError(f"-{next(iter(outputs))} does not go with -out_dir; choose outputs with -out_types")
     elif len(inputs) > 1:
         raise ParameterError(f"{len(inputs):,} inputs need -out_dir, a folder for their outputs")
     elif not outputs:
-        raise MissingParameterError(
-            f"no output is named; give {', '.join(f'-{key}' for key in output_keys)} or -out_dir"
-        )
+        flags = [f"-{key}" for key in call.values if key.startswith("out") and key != "out_types"]
+        raise MissingParameterError(f"no output is named; give one of {', '.join(flags)}")
     elif call["resume"] or call["out_types"] != ("mzML",):
         raise ParameterError("-resume and -out_types are for batches, and need -out_dir")
 

@@ -1,0 +1,1 @@
+"""Measures time and memory on this machine. Each part yields Markdown."""

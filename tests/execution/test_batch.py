@@ -1,0 +1,102 @@
+import os
+import signal
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from openms_peakplugins import ParameterError, make_class, make_tool, process_files
+from openms_peakplugins.execution.naming import output_paths
+from tests import toys
+from tests.toys import ToyPicker, picker_tool
+
+
+@pytest.fixture(autouse=True)
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for scans, name in enumerate("abcd", 1):
+        toys.stored(f"{name}.mzML", toys.mixed_run(scans))
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_bad_file_does_not_stop_the_rest(threads, capsys):
+    Path("b.mzML").write_bytes(b"")
+    assert picker_tool(["-in", "?.mzML", "-out_dir", "out/new", "-out_types", "mzML", "tsv", "-threads", threads]) == 4
+    assert set(contents("out/new")) == {f"{name}.{kind}" for name in "acd" for kind in ("mzML", "tsv")}
+    assert toys.loaded("out/new/d.mzML").size() == 8
+    printed = capsys.readouterr()
+    assert "4 files: 3 done, 0 skipped as done before, 1 failed" in printed.out
+    assert printed.err.splitlines() == ["Error: b.mzML: the file is empty", "Error: 1 of 4 files failed: b.mzML"]
+
+
+def test_threads_take_files_side_by_side_and_change_nothing():
+    inputs, how = sorted(Path().glob("*.mzML")), {"out_types": ["mzML", "featureXML", "tsv"], "test": True}
+    both_are_picking, first_two = threading.Barrier(2, timeout=30), [1, 1]
+
+    def detect(signal, settings):
+        if first_two:
+            first_two.pop()
+            both_are_picking.wait()
+        return toys.detect(signal, settings)
+
+    process_files(ToyPicker(), inputs, "one", **how)
+    process_files(make_class("ToyPicker", replace(toys.TOY, detect=detect))(), inputs, "two", threads=2, **how)
+    assert len(contents("one")) == 12
+    assert contents("two") == contents("one")
+
+
+def test_rerun_skips_only_what_is_still_right():
+    def redone(picker, resume=True):
+        outcomes = process_files(picker, [f"{name}.mzML" for name in "abcd"], "out", resume=resume)
+        return "".join(outcome.input.stem for outcome in outcomes if outcome.summary)
+
+    assert redone(ToyPicker()) == "abcd"
+    assert redone(ToyPicker()) == ""
+    toys.stored("a.mzML", toys.mixed_run(5))
+    Path("out/b.mzML").unlink()
+    os.truncate("out/c.mzML", 100)
+    assert redone(ToyPicker()) == "abc"
+    assert redone(ToyPicker(threshold=600)) == "abcd"
+    assert redone(ToyPicker(threshold=600), resume=False) == "abcd"
+
+
+def test_interrupt_leaves_only_whole_files():
+    def detect(profile, settings):
+        if profile.intensity.max() == 902:
+            signal.raise_signal(signal.SIGTERM)
+        return toys.detect(profile, settings)
+
+    assert make_tool("ToyPicker", replace(toys.TOY, detect=detect))(["-in", "*.mzML", "-out_dir", "out"]) == 143
+    assert set(contents("out")) == {"a.mzML", "b.mzML"}
+
+
+def test_no_output_replaces_any_input():
+    Path("b.txt").touch()
+    before = contents(".")
+    with pytest.raises(ParameterError, match="would overwrite an input"):
+        process_files(ToyPicker(), ["b.txt", "a.mzML"], ".")
+    assert contents(".") == before
+
+
+@pytest.mark.parametrize(
+    ("inputs", "stems"),
+    [
+        (["x/a.1.mzML.gz", "y/b.txt", "plate"], ["a.1", "b", "plate"]),
+        (["day1/a.mzML", "day2/A.mzML", "day2/b.mzML"], ["day1_a", "day2_A", "b"]),
+        (["a.mzML", "a.txt"], ["a_mzML", "a_txt"]),
+        (["p/0_A1/1/fid", "p/0_A2/1/fid"], ["0_A1_1_fid", "0_A2_1_fid"]),
+    ],
+)
+def test_namesakes_get_distinct_outputs(inputs, stems):
+    outputs = output_paths([Path(name) for name in inputs], Path("out"), ["tsv"])
+    assert outputs == [{"out_tsv": Path("out", f"{stem}.tsv")} for stem in stems]
+
+
+def test_names_that_still_clash_are_refused():
+    with pytest.raises(ParameterError, match="rename one"):
+        output_paths([Path("x/a.txt"), Path("y/a.txt"), Path("x_a.txt")], Path("out"), ["tsv"])

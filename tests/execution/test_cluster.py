@@ -1,0 +1,130 @@
+"""A real scheduler with two worker processes, on loopback."""
+
+import os
+import socket
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from openms_peakplugins import PeakPluginsWarning, make_class, process_file, process_files
+from openms_peakplugins.execution import cluster
+from openms_peakplugins.formats import store
+from tests import toys
+from tests.toys import ToyFilter, ToyPicker
+
+distributed = pytest.importorskip("distributed")
+
+pytestmark = pytest.mark.xdist_group("cluster")
+
+
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    loopback = "127.0.0.1"
+    no_dashboard = {"dashboard_address": f"{loopback}:0", "scheduler_kwargs": {"dashboard": False}}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host=loopback, scheduler_port=0, **no_dashboard) as workers,
+        Client(workers, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_that_the_workers_do_not_share(client, tmp_path, monkeypatch):
+    client.wait_for_workers(2)
+    monkeypatch.chdir(tmp_path)
+    Path("local").mkdir()
+    Path("spread").mkdir()
+
+
+def assert_same_files(count):
+    local, spread = ({p.name: p.read_bytes() for p in Path(name).glob("[!.]*")} for name in ("local", "spread"))
+    assert len(local) == count
+    assert spread == local
+
+
+def process_twice(algorithm, source, client, spread_algorithm=None, **outputs):
+    for folder, each, where in (("local", algorithm, None), ("spread", spread_algorithm or algorithm, client)):
+        paths = {kind: Path(folder, name) for kind, name in outputs.items()}
+        process_file(each, source, **paths, client=where, test=True)
+
+
+@pytest.mark.parametrize("kind", ["mzML", "imzML"])
+def test_ranges_give_the_local_result(kind, client):
+    store(f"in.{kind}", toys.image(20) if kind == "imzML" else toys.mixed_run(10))
+    outputs = {"out": f"a.{kind}", "out_features": "a.featureXML", "out_tsv": "a.tsv"}
+    process_twice(ToyPicker(threshold=505, common_only=True), f"in.{kind}", client, **outputs)
+    process_twice(ToyFilter(floor=3), f"in.{kind}", client, out="filtered.mzML")
+    assert_same_files(5 if kind == "imzML" else 4)
+
+
+def test_worker_killed_midway(client, tmp_path):
+    def detect(signal, settings):
+        (tmp_path / f"worker-{os.getpid()}").touch()
+        if signal.intensity.max() == 911 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            os._exit(1)
+        return toys.detect(signal, settings)
+
+    toys.stored("in.mzML", toys.mixed_run(20))
+    mortal = make_class("ToyPicker", replace(toys.TOY, detect=detect))()
+    process_twice(ToyPicker(), "in.mzML", client, mortal, out="a.mzML", out_tsv="a.tsv")
+    assert_same_files(2)
+    assert Path("killed").exists()
+    assert len(list(Path().glob("worker-*"))) >= 2
+    assert not Path(f"worker-{os.getpid()}").exists()
+
+
+def test_files_through_the_tool(client, capsys):
+    for scans, name in enumerate("abc", 1):
+        toys.stored(f"{name}.mzML", toys.mixed_run(scans))
+    Path("bad.mzML").write_bytes(b"%PDF")
+    flags = ["-in", "*.mzML", "-out_types", "mzML", "featureXML", "-test", "-algorithm:threshold", "600"]
+    assert toys.picker_tool([*flags, "-out_dir", "local"]) == 3
+    assert toys.picker_tool([*flags, "-out_dir", "spread", "-scheduler", client.scheduler.address]) == 3
+    assert_same_files(6)
+    assert capsys.readouterr().err.count("bad.mzML: is not mzML") == 2
+
+
+def test_worker_killed_in_a_batch_leaves_no_litter(client, tmp_path):
+    def detect(signal, settings):
+        if signal.intensity.max() == 902 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            os._exit(1)
+        return toys.detect(signal, settings)
+
+    inputs = [toys.stored(f"{scans}.mzML", toys.mixed_run(scans)) for scans in (1, 2, 3)]
+    process_files(ToyPicker(), inputs, "local", test=True)
+    process_files(
+        make_class("ToyPicker", replace(toys.TOY, detect=detect))(), inputs, "spread", client=client, test=True
+    )
+    assert_same_files(3)
+    assert Path("killed").exists()
+    assert {path.name for path in Path("spread").glob(".*")} == {".peakplugins"}
+
+
+def test_file_without_an_index_is_done_with_a_warning(client):
+    store("in.mzML.gz", toys.mixed_run())
+    with pytest.warns(PeakPluginsWarning, match="no index"):
+        process_twice(ToyPicker(), "in.mzML.gz", client, out="a.mzML")
+    assert_same_files(1)
+
+
+def test_error_on_a_worker_is_the_local_one(client, capsys):
+    toys.stored("in.mzML", toys.mixed_run())
+    flags = ["-in", "in.mzML", "-out", "spread/a.mzML", "-algorithm:ms_levels", "2"]
+    assert toys.picker_tool([*flags, "-scheduler", client.scheduler.address]) == toys.picker_tool(flags) == 8
+    spread, local = capsys.readouterr().err.splitlines()
+    assert spread == local
+    assert not list(Path("spread").iterdir())
+
+
+def test_scheduler_that_does_not_answer(capsys, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert toys.picker_tool(["-in", "a.mzML", "-out", "b.mzML", "-scheduler", address]) == 9
+    assert capsys.readouterr().err.startswith(f"Error: {address}: no Dask scheduler answered")
