@@ -1,5 +1,6 @@
 """What became of one file of a batch."""
 
+import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,4 +26,5 @@ def attempt(job: Job, engine: Engine, progress: bool = False) -> Outcome:
     try:
         return Outcome(job.input, job.outputs, summary=run_job(job, engine, progress))
     except Exception as error:
+        traceback.clear_frames(error.__traceback__)  # or the error would hold on to the file's spectra
         return Outcome(job.input, job.outputs, error=as_plugin_error(error, str(job.input)))

@@ -7,8 +7,7 @@ from functools import partial
 
 
 def peakplugins(*first_arguments: str) -> int:
-    # numba makes several hundred thousand objects that live to the end. Collecting among them, during the imports and
-    # again on exit, would take a third of a short run.
+    # numba makes several hundred thousand objects that live to the end, and collecting among them slows the start.
     gc.set_threshold(100_000)
     try:
         from .launcher import launch  # in here, because a Ctrl-C during the imports deserves no traceback either
@@ -17,8 +16,6 @@ def peakplugins(*first_arguments: str) -> int:
     except KeyboardInterrupt:
         print("Error: interrupted; nothing was written", file=sys.stderr)
         return 130
-    finally:
-        gc.freeze()
 
 
 def __getattr__(name: str) -> Callable[[], int]:

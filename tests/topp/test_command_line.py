@@ -161,6 +161,13 @@ def test_module_runs_a_tool():
     assert subprocess.check_output(command, text=True).strip() == f"PeakPickerMAPV (openms-peakplugins) {__version__}"
 
 
+def test_run_in_a_process_of_its_own_ends_quietly():
+    command = [sys.executable, "-m", "openms_peakplugins", "PeakPickerLMS", "-in", "run.mzML", "-out", "a.mzML"]
+    done = subprocess.run([*command, "-no_progress"], capture_output=True, text=True, check=True)
+    assert [line for line in done.stderr.splitlines() if not line.startswith("Compiling")] == []
+    assert "picked 2 of 4" in done.stdout
+
+
 def test_real_file_info_reads_the_outputs():
     assert picker_tool(["-in", "run.mzML", "-out", "a.mzML", "-out_features", "a.featureXML"]) == 0
     spectra = toys.run_topp("FileInfo", "-in", "a.mzML", "-p")
