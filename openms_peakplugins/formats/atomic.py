@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -65,11 +65,21 @@ class Outputs:
                 raise
         return temporary
 
+    @contextmanager
+    def part(self) -> Iterator[Self]:
+        """What is staged within is discarded if the block fails, even if the group then goes on."""
+        before = set(self._temporaries)
+        try:
+            yield self
+        except BaseException:
+            for target in self._temporaries.keys() - before:
+                _remove(self._temporaries.pop(target))
+            raise
+
     def write_text(self, path: PathLike, text: str) -> None:
         """Stage a whole UTF-8 file."""
-        temporary = self.stage(path)
-        with writing(path):
-            temporary.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        with self.part(), writing(path):
+            self.stage(path).write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
     def _commit(self) -> None:
         for target, temporary in self._temporaries.items():
@@ -103,8 +113,8 @@ class Outputs:
 
 
 def joining(outputs: Outputs | None) -> AbstractContextManager[Outputs]:
-    """The caller's group, or else one that ends with this block."""
-    return Outputs() if outputs is None else nullcontext(outputs)
+    """A part of the caller's group, or else a group that ends with this block."""
+    return Outputs() if outputs is None else outputs.part()
 
 
 @contextmanager

@@ -21,6 +21,7 @@ _ENTRY = re.compile(r"^##[$.]?([^=\n]+)=(.*(?:\n(?!##|\$\$).*)*)", re.MULTILINE)
 _SPOT_FOLDER = re.compile(r"\d+_(\w+)")
 _HPC_COEFFICIENTS = re.compile(r"VectorDouble\s+\d+\s(.*?)\sc2\s", re.DOTALL)
 _POLARITIES = {"0": IonSource.Polarity.NEGATIVE, "1": IonSource.Polarity.POSITIVE}
+_HPC_ITERATIONS = 4
 _LIFT_SPECTRUM = "2"
 
 
@@ -139,7 +140,10 @@ def _mz_axis(acquisition: Acquisition, points: int) -> Floats:
 
 
 def _with_high_precision(acquisition: Acquisition, mz: Floats) -> Floats:
-    """High-precision calibration is a polynomial of the error in m/z, valid between two bounds."""
+    """High-precision calibration gives the error as a polynomial of the true m/z, between two bounds.
+
+    Beyond a bound the error fades as exp(-distance**2), which is what the vendor's own exports show.
+    """
     low, high = acquisition.number("HPClBLo"), acquisition.number("HPClBHi")
     if high <= low:  # switched on, but never measured
         return mz
@@ -149,4 +153,8 @@ def _with_high_precision(acquisition: Acquisition, mz: Floats) -> Floats:
     except ValueError:
         warn(acquisition.path, "high-precision calibration was not applied: HPCStr holds no coefficients")
         return mz
-    return np.where((mz >= low) & (mz <= high), mz - error(mz), mz)
+    corrected = mz
+    for _ in range(_HPC_ITERATIONS):
+        inside = np.clip(corrected, low, high)
+        corrected = mz - error(inside) * np.exp(-((corrected - inside) ** 2))
+    return corrected

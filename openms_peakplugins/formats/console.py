@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 _STANDARD_ERROR = 2
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_COMPLAINT = re.compile(r"While (?:loading|storing) '.*?': (.*)")
+_COMPLAINT = re.compile(r"(?:While (?:loading|storing) '.*?'|Parsing error): (.*)")
 _REPEAT = re.compile(r"<.*> occurred \d+ times")
 
 # The standard streams belong to the process, so one thread at a time may redirect them.

@@ -14,6 +14,7 @@ from .kinds import PathLike
 from .markup import FORBIDDEN_BYTES
 
 _PROBE_BYTES = 1 << 20
+_WRONG_ENCODING = b'"ISO-8859-1"'
 
 
 def store_features(path: PathLike, features: pyopenms.FeatureMap, outputs: Outputs | None = None) -> None:
@@ -40,7 +41,7 @@ def _store(path: Path, kind: str, writer: Any, content: Any, outputs: Outputs | 
             with temporary.open("ab") as stream:  # meets the same fault, and the system then names it
                 stream.write(bytes(_PROBE_BYTES))
             raise CannotWriteError(f"{path}: cannot be written: {cause}")
-        _replace_forbidden_characters(temporary)
+        _mend_characters(temporary)
 
 
 def _is_complete(path: Path) -> bool:
@@ -49,8 +50,10 @@ def _is_complete(path: Path) -> bool:
         return stream.read().rstrip().endswith((b"</featureMap>", b"</consensusXML>"))
 
 
-def _replace_forbidden_characters(path: Path) -> None:
-    """pyOpenMS writes control characters as they are, and no XML parser then reads the file."""
+def _mend_characters(path: Path) -> None:
+    """pyOpenMS calls its UTF-8 ISO-8859-1, and writes control characters that no XML parser accepts."""
     with path.open("r+b") as stream, mmap.mmap(stream.fileno(), 0) as content:
+        if (start := content.find(_WRONG_ENCODING, 0, 100)) >= 0:
+            content[start : start + len(_WRONG_ENCODING)] = b'"UTF-8"'.ljust(len(_WRONG_ENCODING))
         for position in [found.start() for found in FORBIDDEN_BYTES.finditer(content)]:
             content[position] = ord("?")

@@ -8,16 +8,18 @@ from ..errors import InputEmptyError
 from .bruker import open_bruker
 from .inputs import reading, warn
 from .kinds import TEXT_EXTENSIONS, kind_by_name
-from .options import ReadOptions
+from .options import ReadOptions, how_to_set
 from .source import Source
 from .text import open_text
 
 
 def open_folder(folder: Path, options: ReadOptions) -> Source:
-    if options.format != "text" and (fids := list(_fids_below(folder, set()))):
-        return open_bruker(folder, fids)
     files = [path for path in _entries(folder) if not path.is_dir()]
     texts = [path for path in files if kind_by_name(path) == "text"]
+    if options.format != "text" and (fids := list(_fids_below(folder, set()))):
+        if texts:
+            warn(folder, f"read the Bruker data, not {len(texts)} text file(s); {how_to_set('format')} chooses")
+        return open_bruker(folder, fids)
     others = [path.name for path in files if kind_by_name(path) not in ("text", None)]
     left_out = f"{len(others)} other spectrum file(s), such as {others[0]}, must be given by name" if others else ""
     if not texts:

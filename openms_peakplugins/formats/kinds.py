@@ -35,8 +35,8 @@ _SIGNATURES = {
 
 def kind_by_name(path: Path) -> str | None:
     """One of mzML, mzXML, imzML, bruker and text, or None."""
-    name = path.name.lower().removesuffix(".gz")
-    return "bruker" if name == "fid" else _KINDS.get(Path(name).suffix[1:])
+    name = path.name.lower()
+    return "bruker" if name == "fid" else _KINDS.get(Path(name.removesuffix(".gz")).suffix[1:])
 
 
 def stem(path: Path) -> str:
@@ -78,7 +78,7 @@ def output_kind(path: Path) -> str:
 
 def ibd_beside(imzml: Path) -> Path:
     """The binary half of an imzML file, which may not exist."""
-    spellings = [imzml.with_suffix(suffix) for suffix in (".ibd", ".IBD", ".Ibd")]
+    spellings = [imzml.with_name(stem(imzml) + suffix) for suffix in (".ibd", ".IBD", ".Ibd")]
     return next((path for path in spellings if os.path.lexists(path)), spellings[0])
 
 
@@ -96,7 +96,7 @@ def _content(path: Path) -> tuple[str, str]:
         return "other", "binary data"
     root = _XML_ROOT.match(text)
     if root and root[1] in ("mzML", "indexedmzML"):
-        kind = "imzML" if re.search(r"accession\s*=\s*.IMS:100010[12]", text) else "mzML"
+        kind = "imzML" if re.search(r"accession\s*=\s*.IMS:1000102", text) else "mzML"
         return kind, kind
     if root and root[1] in ("mzXML", "msRun"):
         return "mzXML", "mzXML"

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from pyopenms import MSChromatogram, MSExperiment, MSSpectrum
 
+from .processing import share_processing
+
 
 class Source(ABC):
     """The spectra of a file or folder, read on demand and as often as wanted.
@@ -41,6 +43,7 @@ class Source(ABC):
             experiment.addSpectrum(spectrum)
         for chromatogram in self.chromatograms():
             experiment.addChromatogram(chromatogram)
+        share_processing(experiment)
         experiment.setLoadedFilePath(printable(str(self.path.absolute())))
         experiment.updateRanges()
         return experiment

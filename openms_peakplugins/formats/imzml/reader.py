@@ -36,6 +36,8 @@ Terms = dict[str, dict[str, str]]
 class ImzMLSource(Source):
     def __init__(self, path: Path) -> None:
         self._document = Document(path)
+        if not re.search(rb"IMS|imzML", self._document.header):
+            raise InputCorruptError(f"{path}: is not imzML: it holds mzML")
         self._decoder = Decoder(self._document)
         self._ibd = ibd_beside(path)
         self.path, self.files, self.random_access = path, (path, self._ibd), self._document.is_plain
@@ -60,9 +62,9 @@ class ImzMLSource(Source):
 
     def _parsed(self, batch: Sequence[Record]) -> ElementTree.Element:
         try:
-            return ElementTree.fromstring(self._document.around(b"spectrum", [record.content for record in batch]))
+            return ElementTree.fromstring(self._document.around(batch))
         except (ElementTree.ParseError, LookupError, ValueError) as error:
-            raise InputCorruptError(f"{self.path}: the XML is damaged: {str(error).partition(':')[0]}") from None
+            raise self._decoder.fault(batch, str(error)) from None
 
     def _terms(self, *elements: ElementTree.Element) -> Terms:
         """The terms that stand in these elements, or in the groups that they refer to."""

@@ -18,6 +18,7 @@ from .scanner import Record
 
 _BATCH_BYTES = 1 << 21
 _MOST_WARNINGS = 3
+_NO_CAUSE = "the file 'memory' could not be found"  # all that pyOpenMS says of most faults in a buffer
 
 
 class Decoder:
@@ -26,10 +27,7 @@ class Decoder:
         self._complaints: set[str] = set()
 
     def settings(self) -> MSExperiment:
-        try:
-            return self._parse(self._document.around())
-        except RuntimeError:
-            raise self._fault("the header", self._document.around()) from None
+        return self.decode([])
 
     def batches(self, records: Iterable[Record]) -> Iterator[list[Record]]:
         """Small enough for constant memory, and large enough to repay parsing the header once more."""
@@ -45,19 +43,23 @@ class Decoder:
             yield batch
 
     def decode(self, batch: Sequence[Record]) -> MSExperiment:
-        xml = self._document.around(batch[0].name, [record.content for record in batch])
+        """The file's settings, with just these spectra or chromatograms."""
+        xml, experiment = self._document.around(batch), MSExperiment()
         try:
-            return self._parse(xml)
-        except RuntimeError:
-            if len(batch) > 1:  # halve it until one record is to blame
-                self.decode(batch[: len(batch) // 2])
-                self.decode(batch[len(batch) // 2 :])
-            raise self._fault(described(batch[0]), xml) from None
+            with captured_console() as console:
+                MzMLFile().loadBuffer(xml, experiment)
+        except RuntimeError as error:
+            raise self.fault(batch, cause_of(error, console.complaints)) from None
+        for complaint in console.complaints:
+            if complaint not in self._complaints and len(self._complaints) < _MOST_WARNINGS:
+                self._complaints.add(complaint)
+                warn(self._document.path, f"pyOpenMS notes: {complaint}")
+        return experiment
 
     def spectra(self, batch: Sequence[Record]) -> list[MSSpectrum]:
         spectra = self.decode(batch).getSpectra()
         if len(spectra) != len(batch):
-            raise InputCorruptError(f"{self._document.path}: the XML is damaged near {described(batch[0])}")
+            raise self.fault(batch, "it holds another spectrum")
         for spectrum in spectra:
             for key, restore in ((NAME_KEY, spectrum.setName), (NATIVE_ID_KEY, spectrum.setNativeID)):
                 if spectrum.metaValueExists(key):
@@ -65,32 +67,35 @@ class Decoder:
                     spectrum.removeMetaValue(key)
         return spectra
 
-    def _parse(self, xml: bytes) -> MSExperiment:
-        experiment = MSExperiment()
-        with captured_console() as console:
-            MzMLFile().loadBuffer(xml, experiment)
-        for complaint in console.complaints:
-            if complaint not in self._complaints and len(self._complaints) < _MOST_WARNINGS:
-                self._complaints.add(complaint)
-                warn(self._document.path, f"pyOpenMS notes: {complaint}")
-        return experiment
-
-    def _fault(self, where: str, xml: bytes) -> InputCorruptError:
-        return InputCorruptError(f"{self._document.path}: {where} is damaged or not valid mzML: {_cause(xml)}")
+    def fault(self, batch: Sequence[Record], cause: str) -> InputCorruptError:
+        """Narrows a failure down to one record, and to its true cause, as far as that can be done."""
+        for suspects in [[record] for record in batch] or [[]]:
+            if malformed := _malformation(self._document.around(suspects)):
+                batch, cause = suspects, malformed
+                break
+        if _NO_CAUSE in cause:
+            cause = _cause_from_file(self._document.around(batch))
+        where = described(batch[0]) if batch else "the header"
+        if len(batch) > 1:
+            where += f" or one of the {len(batch) - 1} after it"
+        return InputCorruptError(f"{self._document.path}: {where} is damaged or not valid mzML: {cause}")
 
 
 def described(record: Record) -> str:
     return f"{record.name.decode()} {quoted(record.attributes.get(b'id', b'').decode(errors='replace'))}"
 
 
-def _cause(xml: bytes) -> str:
+def _malformation(xml: bytes) -> str | None:
     try:
         expat.ParserCreate().Parse(xml, True)
     except expat.ExpatError as error:
         return f"XML error: {expat.ErrorString(error.code)}"
     except (LookupError, ValueError) as error:
         return str(error)
-    # Of a buffer, pyOpenMS only says that "the file 'memory' could not be found".
+    return None
+
+
+def _cause_from_file(xml: bytes) -> str:
     with suppress(OSError), tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "copy.mzML")
         copy.write_bytes(xml)
@@ -104,5 +109,9 @@ def _cause(xml: bytes) -> str:
 
 def cause_of(error: RuntimeError, complaints: Sequence[str]) -> str:
     """One line, from pyOpenMS's last complaint if it made one."""
-    cause = complaints[-1] if complaints else re.sub(r" in: .*", "", str(error), flags=re.DOTALL)
+    cause = (
+        complaints[-1]
+        if complaints and _NO_CAUSE not in str(error)
+        else re.sub(r" in: .*", "", str(error), flags=re.DOTALL)
+    )
     return " ".join(cause.split())[:300]

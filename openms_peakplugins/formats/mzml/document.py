@@ -77,14 +77,15 @@ class Document:
                 elif record.name == b"chromatogram":
                     yield record
 
-    def around(self, name: bytes = b"spectrum", elements: Sequence[bytes] = ()) -> bytes:
+    def around(self, records: Sequence[Record]) -> bytes:
         """A complete mzML document with this file's header and just these spectra or chromatograms."""
         parts = [self.header]
-        if elements:
+        if records:
+            name = records[0].name
             opening = self._lists.get(name + b"List")
             processing = opening.attributes.get(b"defaultDataProcessingRef", b"") if opening else b""
-            parts += [b'<%sList count="%d" defaultDataProcessingRef="%s">' % (name, len(elements), processing)]
-            parts += [*elements, b"</%sList>" % name]
+            parts += [b'<%sList count="%d" defaultDataProcessingRef="%s">' % (name, len(records), processing)]
+            parts += [*(record.content for record in records), b"</%sList>" % name]
         parts += [b"</run>" if self._lists else b"", b"</mzML>", b"</indexedmzML>" if self._is_wrapped else b""]
         return b"".join(parts)
 

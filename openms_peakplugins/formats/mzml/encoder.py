@@ -7,11 +7,17 @@ from dataclasses import dataclass
 from pyopenms import MSChromatogram, MSExperiment, MSSpectrum, MzMLFile
 
 from ..markup import attributes, encoded, escaped, user_param
+from ..processing import share_processing
 from ..spectra import SPOT_KEY, id_pair
 from . import NAME_KEY, NATIVE_ID_KEY
 from .header import Definitions, Header
 
 _VALID_NATIVE_ID = re.compile(r"(?=\S+=\S)\S+(?: (?=\S+=\S)\S+)*")
+# pyOpenMS writes the names of arrays and the versions of software as they are.
+_LEFT_UNESCAPED = (
+    re.compile(r'(name="non-standard data array" value=")(.*?)("(?: unit[^<\n]*)? ?/>\n\t)', re.DOTALL),
+    re.compile(r'(<software id="\w+" version=")(.*?)(" >\n\t)', re.DOTALL),
+)
 _SETTINGS = (
     "Sample", "SourceFiles", "Contacts", "Instrument", "InstrumentConfigurations", "HPLC", "DateTime", "Comment",
     "FractionIdentifier", "Identifier",
@@ -97,7 +103,11 @@ def _stored(experiment: MSExperiment) -> bytes:
     options = writer.getOptions()
     options.setWriteIndex(False)
     writer.setOptions(options)
-    return encoded(writer.storeBuffer(experiment))
+    share_processing(experiment)
+    xml = writer.storeBuffer(experiment)
+    for pattern in _LEFT_UNESCAPED:
+        xml = pattern.sub(lambda found: found[1] + escaped(found[2]).decode() + found[3], xml)
+    return encoded(xml)
 
 
 def _elements(xml: bytes, name: bytes) -> Iterator[tuple[dict[bytes, bytes], bytes]]:

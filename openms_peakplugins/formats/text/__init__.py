@@ -16,9 +16,10 @@ from ..spectra import from_file, id_pair
 from .columns import read_columns
 from .layout import continues, find_layout
 from .lines import read_lines
-from .values import Table
+from .rows import Table
 
 _HIGHEST_CHARGE = 100
+_SHORTEST_SWEEP = 20  # shuffled points also jump, but every few points
 
 
 def open_text(path: Path, files: Sequence[Path], options: ReadOptions) -> Source:
@@ -43,10 +44,23 @@ def read_text(path: Path, options: ReadOptions) -> MSSpectrum:
         raise InputCorruptError(f"{path}: the m/z column holds no finite number")
     if not placed.all():
         warn(path, f"dropped {np.count_nonzero(~placed)} point(s) whose m/z is blank, NaN or infinite")
-    spectrum = from_file(path, stem(path), id_pair("file", path.name), mz[placed], intensity[placed])
+        mz, intensity = mz[placed], intensity[placed]
+    if 1 < (sweeps := _sweeps(mz)) < len(mz) / _SHORTEST_SWEEP:
+        warn(
+            path, f"m/z runs through its range {sweeps} times; if these are separate spectra, save each to its own file"
+        )
+    spectrum = from_file(path, stem(path), id_pair("file", path.name), mz, intensity)
     if precursor:
         _set_precursor(spectrum, *precursor)
     return spectrum
+
+
+def _sweeps(mz: Floats) -> int:
+    """How often the axis starts; a jump over half of its range, against its direction, starts it anew."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = np.diff(mz)
+        forward = 1 if 2 * np.count_nonzero(steps > 0) >= len(steps) else -1
+        return 1 + int(np.count_nonzero(-forward * steps > np.ptp(mz) / 2))
 
 
 def _has_precursor(mz: Floats, intensity: Floats) -> bool:

@@ -7,7 +7,7 @@ from ...numerics.arrays import Floats
 from ..inputs import quoted
 from ..options import ReadOptions, how_to_set
 from .names import role
-from .values import Table
+from .rows import Table
 
 _MOST_LISTED = 15
 _ENOUGH_FOR_A_TREND = 20

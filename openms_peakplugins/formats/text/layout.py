@@ -1,7 +1,12 @@
 """Finds the table in a text file: its delimiter, its first and last line, and the names of its columns."""
 
+import math
+import random
+import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from ...errors import InputCorruptError
@@ -10,6 +15,7 @@ from ..options import ReadOptions
 from .cells import DELIMITERS, is_comment, is_number, shape, split
 from .names import role
 
+_SOME_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 200_000
 _LINES_OF_NAMES = 4  # a line of names may be followed by units, a rule or a comment
@@ -33,20 +39,11 @@ class Layout:
 
 def find_layout(path: Path, lines: list[str], options: ReadOptions) -> Layout:
     delimiter, usual = _delimiter_and_shape(path, lines, options.delimiter)
-
-    def shape_at(number: int) -> str:
-        return "" if is_comment(lines[number]) else shape(split(lines[number], delimiter))
-
-    start = first = next(number for number in range(len(lines)) if shape_at(number) == usual)
-    for number in range(first - 1, -1, -1):  # earlier rows may lack values
-        found = shape_at(number)
-        if _is_row(found, usual):
-            start = number
-        elif found.strip("_"):
-            break
+    start = _edge(lines, range(len(lines)), delimiter, usual)
+    stop = _edge(lines, range(len(lines))[::-1], delimiter, usual) + 1
     if _counts_columns(lines[start : start + 3], delimiter):
-        return Layout(delimiter, start + 1, _stop(lines, delimiter, usual), usual, ("",) * len(usual))
-    return Layout(delimiter, start, _stop(lines, delimiter, usual), usual, _names(lines[:start], delimiter, usual))
+        return Layout(delimiter, start + 1, stop, usual, ("",) * len(usual))
+    return Layout(delimiter, start, stop, usual, _names(lines[:start], delimiter, usual))
 
 
 def continues(first: float, second: float, third: float) -> bool:
@@ -56,13 +53,14 @@ def continues(first: float, second: float, third: float) -> bool:
 
 def _delimiter_and_shape(path: Path, lines: list[str], stated: str) -> tuple[str | None, str]:
     """The delimiter under which most lines have one shape with two numbers or more."""
-    filled = [line for line in lines if line.strip(" \t,;|") and not is_comment(line)] if len(lines) < 5000 else lines
-    count = max(3, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // max(map(len, filled), default=1)))
-    sample = [line for line in filled[:: len(filled) // count | 1] if not is_comment(line)]
+    filled = list(filter(str.strip, lines))
+    count = min(len(filled), max(3, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // max(map(len, filled), default=1))))
+    # Evenly spaced lines could all fall on rows that repeat, such as the blank ones between the others.
+    sample = [line for line in random.Random(0).sample(filled, count) if not is_comment(line)]
     candidates = []
     for rank, (name, delimiter) in enumerate(DELIMITERS.items()):
         if stated in ("auto", name):
-            shapes = Counter(shape(split(line, delimiter)) for line in reversed(sample))
+            shapes = Counter(shape(split(line, delimiter)) for line in sample)
             rows = [(number, found) for found, number in shapes.items() if found.replace("m", "n").count("n") >= 2]
             if rows:
                 number, found = max(rows, key=lambda row: (row[0], -row[1].count("t"), row[1].count("n")))
@@ -73,7 +71,7 @@ def _delimiter_and_shape(path: Path, lines: list[str], stated: str) -> tuple[str
 
 
 def _why_no_table(lines: list[str], stated: str) -> str:
-    last = next((line.strip() for line in reversed(lines) if line.strip()), "")
+    last = next((line.strip() for line in reversed(lines) if not is_comment(line)), "")
     if not last:
         return "there are only comments and blank lines"
     if is_number(last):
@@ -91,14 +89,30 @@ def _is_row(found: str, usual: str) -> bool:
     return found.count("n") >= 2 or (len(found) == len(usual) and "n" in found)
 
 
-def _stop(lines: list[str], delimiter: str | None, usual: str) -> int:
-    """Text below the table is a footer. A line that begins as a row is one, and is refused later if it is cut off."""
-    first = usual.replace("m", "n").index("n")
-    for number in range(len(lines) - 1, -1, -1):
-        found = "" if is_comment(lines[number]) else shape(split(lines[number], delimiter))
-        if found == usual or _is_row(found, usual) or (found[first : first + 1] == "n" and len(found) <= len(usual)):
-            return number + 1
-    return len(lines)
+def _edge(lines: list[str], inwards: range, delimiter: str | None, usual: str) -> int:
+    """The outermost row. One that is damaged or cut off counts, so that it is refused and not taken for a title."""
+    column = usual.replace("m", "n").index("n")
+
+    def rows(numbers: range) -> Iterator[tuple[int, list[str]]]:
+        found = ((number, split(lines[number], delimiter)) for number in numbers if not is_comment(lines[number]))
+        return ((number, cells) for number, cells in found if any(cells))
+
+    edge = next(number for number, cells in rows(inwards) if shape(cells) == usual)
+    place = inwards.index(edge)
+    inner = [_number_in(cells, column) for _, cells in islice(rows(inwards[place:]), 2)]
+    for number, cells in rows(inwards[:place][::-1]):
+        found = shape(cells)
+        is_cut_off = inwards.step < 0 and found[column : column + 1] == "n" and found.endswith(("n", "_"))
+        is_damaged = len(inner) == 2 and len(cells) > 1 and continues(_number_in(cells, column), *inner)
+        if not (_is_row(found, usual) or is_cut_off or is_damaged):
+            break
+        edge, inner = number, [_number_in(cells, column), inner[0]]
+    return edge
+
+
+def _number_in(cells: list[str], column: int) -> float:
+    found = _SOME_NUMBER.search(cells[column]) if column < len(cells) else None
+    return float(found[0].replace(",", ".")) if found else math.nan
 
 
 def _counts_columns(lines: list[str], delimiter: str | None) -> bool:
@@ -107,10 +121,7 @@ def _counts_columns(lines: list[str], delimiter: str | None) -> bool:
     named = rows[0][1:] if rows[0][0] == "" else rows[0]
     if named != [str(number) for number in range(len(named))] or len(rows) < 3:
         return False
-    try:
-        return not continues(*(float(row[0].replace(",", ".")) for row in rows))
-    except (ValueError, IndexError):
-        return rows[0][0] == "" and rows[1][:1] != [""]
+    return not continues(*(_number_in(row, 0) for row in rows))
 
 
 def _names(above: list[str], delimiter: str | None, usual: str) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from ...errors import InputCorruptError, InputEmptyError
@@ -11,6 +12,7 @@ from ..options import ReadOptions, how_to_set
 
 _CHUNK_BYTES = 1 << 20
 _PLAIN = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\u2019": "'", "\u201c": '"', "\u201d": '"'}
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _ODD_SPACE = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 
 
@@ -20,7 +22,7 @@ def read_lines(path: Path, options: ReadOptions) -> list[str]:
     if "\0" in text:
         raise InputCorruptError(f"{path}: is damaged or not text: it holds zero bytes")
     if not text.isascii():
-        text = _ODD_SPACE.sub(" ", text)
+        text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), _ODD_SPACE.sub(" ", text))
         for odd, plain in _PLAIN.items():
             text = text.replace(odd, plain)
     if "\r" in text:

@@ -1,7 +1,6 @@
-"""The rows of a table as numbers, with the decimal mark and the grouping of digits that the file uses."""
+"""The rows of a table as numbers. A row that cannot be read is refused by its line number."""
 
 import re
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -9,25 +8,13 @@ import numpy as np
 
 from ...errors import InputCorruptError, ParameterError
 from ...numerics.arrays import Floats
-from ..inputs import quoted, warn
+from ..inputs import quoted
 from ..options import ReadOptions, how_to_set
-from .cells import MISSING, is_comment, is_number, split
+from . import notation
+from .cells import is_comment, is_number, split
 from .layout import Layout
 
-_MARKS = {"point": ".", "comma": ","}
-_GROUPING = {".": ",' ", ",": ".' "}
-_LOOKS_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_SHORT_INTEGER = re.compile(r"[+-]?\d{1,3}")
-
-
-def _number_pattern(mark: str) -> re.Pattern[str]:
-    whole = rf"[1-9]\d{{0,2}}([{_GROUPING[mark]}])\d{{3}}(?:\1\d{{3}})*|\d+"
-    return re.compile(
-        rf"[+-]?(?:(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[ed][+-]?\d+)?|inf|infinity|nan)", re.I | re.A
-    )
-
-
-_NUMBERS = {mark: _number_pattern(mark) for mark in _GROUPING}
+_NEAR_THE_TOP = 20
 
 
 class Table:
@@ -41,33 +28,41 @@ class Table:
 
     def numbers(self, *columns: int) -> list[Floats]:
         """Missing values become NaN; any other cell that is no number is refused."""
-        if self._plain is not None:
-            found = [self._plain[:, column] for column in columns]
+        if all(column in self._plain for column in columns):
+            found = [self._plain[column] for column in columns]
         else:
             cells = [self._cells(column) for column in columns]
             mark = self._decimal_mark(cells)
-            found = [_converted(column, mark) for column in cells]
+            found = [notation.converted(column, mark) for column in cells]
         self._check_commas_delimit(found)
         return found
 
     def counts_rows(self, column: int) -> bool:
         """Whether a column runs 0, 1, 2 or 1, 2, 3."""
-        if self._plain is not None:
-            values = self._plain[:, column]
+        if column in self._plain:
+            values = self._plain[column]
             return values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
         cells = [re.sub(r"\D(?=\d{3})", "", cell) for cell in self._cells(column)]
         return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
 
-    def _plain_numbers(self) -> Floats | None:
-        """The fast way, for a table of nothing but ungrouped numbers with decimal points."""
-        if self._options.decimal != "comma" and set(self.shape) == {"n"}:
-            with suppress(ValueError):
-                values = np.loadtxt(
-                    self._lines, delimiter=self._layout.delimiter, comments=None, quotechar='"', ndmin=2
-                )
-                if values.shape[1] == len(self.shape):
-                    return values
-        return None
+    def _plain_numbers(self) -> dict[int, Floats]:
+        """The fast way, by column, for a table of nothing but ungrouped numbers. Empty for any other table."""
+        if set(self.shape) - {"n", "_"}:
+            return {}
+        delimiter, text = self._layout.delimiter, "\n".join(self._lines)
+        lines = self._lines
+        if delimiter != "," and "," in text and notation.has_only_decimal_commas(text, self._options.decimal):
+            lines = text.replace(",", ".").split("\n")
+        elif self._options.decimal == "comma":
+            return {}
+        columns = [column for column, letter in enumerate(self.shape) if letter == "n"]
+        wanted = columns if delimiter else None
+        try:
+            values = np.loadtxt(lines, delimiter=delimiter, comments=None, quotechar='"', ndmin=2, usecols=wanted)
+        except ValueError:
+            return {}
+        is_even = text.count(delimiter) == len(values) * (len(self.shape) - 1) if delimiter else True
+        return dict(zip(columns, values.T, strict=True)) if is_even and values.shape[1] == len(columns) else {}
 
     @cached_property
     def _rows(self) -> dict[int, list[str]]:
@@ -92,29 +87,11 @@ class Table:
             raise self._fault(number, cause) from None
 
     def _decimal_mark(self, columns: list[list[str]]) -> str:
-        cells = {cell for column in columns for cell in column if cell.lower() not in MISSING}
-        stated = _MARKS.get(self._options.decimal)
-        misfits = {mark: {cell for cell in cells if not _NUMBERS[mark].fullmatch(cell)} for mark in stated or ".,"}
+        misfits = notation.misfits_by_mark(columns, self._options.decimal)
         fitting = [mark for mark in misfits if not misfits[mark]]
         if not fitting:
             raise self._misfit(columns, min(misfits.values(), key=len))
-        if len(fitting) == 1 or not any("," in cell for cell in cells):
-            return fitting[0]
-        # Every comma has three digits after it, so it may as well group thousands.
-        example = quoted(next(cell for column in columns for cell in column if _LOOKS_GROUPED.fullmatch(cell)))
-        with_commas = [column for column in columns if any("," in cell for cell in column)]
-        if any("." in cell for cell in cells) or any(
-            any(map(_SHORT_INTEGER.fullmatch, column)) for column in with_commas
-        ):
-            raise ParameterError(
-                f"{self.path}: the comma in {example} may be a decimal mark or group thousands; "
-                f"say which mark is decimal with {how_to_set('decimal')}"
-            )
-        warn(
-            self.path,
-            f"read the comma in {example} as a decimal mark; if it groups thousands, use {how_to_set('decimal')}",
-        )
-        return ","
+        return fitting[0] if len(fitting) == 1 else notation.mark_where_both_fit(self.path, columns)
 
     def _misfit(self, columns: list[list[str]], misfits: set[str]) -> InputCorruptError:
         rows = zip(self._rows, zip(*columns, strict=True), strict=True)
@@ -137,17 +114,7 @@ class Table:
             )
 
     def _fault(self, number: int, cause: str) -> InputCorruptError:
-        line = quoted(self._lines[number - self._layout.start - 1])
-        hint = (
-            f"; if the table starts below it, use {how_to_set('skip_lines')}"
-            if number < self._layout.start + 20
-            else ""
-        )
-        return InputCorruptError(
-            f"{self.path}: line {number} ({line}) {cause}{hint if number < self._layout.stop else ''}"
-        )
-
-
-def _converted(cells: list[str], mark: str) -> Floats:
-    plain = str.maketrans(mark + "dD", ".ee", _GROUPING[mark])
-    return np.array([np.nan if cell.lower() in MISSING else float(cell.translate(plain)) for cell in cells])
+        start, stop = self._layout.start, self._layout.stop
+        if number < min(start + _NEAR_THE_TOP, stop):
+            cause += f"; if the table starts below it, use {how_to_set('skip_lines')}"
+        return InputCorruptError(f"{self.path}: line {number} ({quoted(self._lines[number - start - 1])}) {cause}")

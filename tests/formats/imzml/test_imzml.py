@@ -1,0 +1,190 @@
+import hashlib
+import re
+import zlib
+
+import numpy as np
+import pyopenms
+import pytest
+
+from openms_peakplugins import errors
+from openms_peakplugins.formats import load, open_source, store
+from openms_peakplugins.formats.imzml import writer
+from openms_peakplugins.formats.pixels import pixel_of
+from tests.formats.support import (
+    AWKWARD,
+    assert_valid,
+    disk_with_room_for,
+    experiment,
+    float_array,
+    names_in,
+    points_of,
+    refused,
+    run,
+    spectrum,
+)
+from tests.support import shared
+
+PIXELS = [(1, 1, 1), (2, 1, 1), (5, 1, 1), (1, 3, 1), (2, 3, 1)]
+TYPES = pyopenms.SpectrumSettings.SpectrumType
+
+
+def image(kind=TYPES.CENTROID, points=(3, 0, 7, 1, 4)):
+    spectra = [spectrum(number, count) for number, count in enumerate(points)]
+    for each, (x, y, _) in zip(spectra, PIXELS, strict=True):
+        each.setType(kind)
+        each.setMetaValue("imzml:x", x)
+        each.setMetaValue("imzml:y", y)
+        if kind == TYPES.PROFILE:
+            each.set_peaks((100 + np.arange(each.size()) / 3, each.get_peaks()[1]))
+        else:
+            each.setFloatDataArrays([float_array("FWHM", np.arange(each.size()))])
+    made = experiment(spectra)
+    made.setMetaValue("imzml:pixel_size_x", 25.0)
+    return made
+
+
+def by_pyopenms(path):
+    loaded = pyopenms.MSImagingExperiment()
+    pyopenms.ImzMLFile().load(str(path), loaded)
+    return loaded.getMSExperiment()
+
+
+@pytest.fixture
+def path(tmp_path):
+    store(tmp_path / "bild ü.imzML", image())
+    return tmp_path / "bild ü.imzML"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "layout"),
+    [((), "processed"), ((TYPES.PROFILE, [9] * 5), "continuous"), ((TYPES.PROFILE, [9, 9, 9, 4, 9]), "processed")],
+)
+def test_round_trip_and_pyopenms_agrees(tmp_path, monkeypatch, arguments, layout):
+    monkeypatch.setattr(writer, "_BATCH_SPECTRA", 2)
+    made, path = image(*arguments), tmp_path / "a.imzML"
+    store(path, made)
+    assert_valid(path.read_bytes(), "mzML_1_10")
+    for loaded in (load(path), by_pyopenms(path)):
+        assert points_of(loaded) == points_of(made)
+        assert [pixel_of(each) for each in loaded] == PIXELS
+        assert [(s.getNativeID(), s.getType()) for s in loaded] == [(s.getNativeID(), s.getType()) for s in made]
+        assert [loaded.getMetaValue(f"imzml:{key}") for key in ("max_count_x", "max_count_y", "pixel_size_x")] == [
+            5,
+            3,
+            25,
+        ]
+    assert by_pyopenms(path).getMetaValue("imzml:imaging_mode") == layout
+    assert hashlib.sha1(path.with_suffix(".ibd").read_bytes()).hexdigest() in path.read_text()
+
+
+def test_names_arrays_and_coordinates_survive_both_formats(tmp_path):
+    made = image()
+    made.spectrum_view(2).setName(AWKWARD)
+    store(tmp_path / "a.imzML", made)
+    store(tmp_path / "b.mzML", load(tmp_path / "a.imzML"))
+    store(tmp_path / "c.imzML", load(tmp_path / "b.mzML"))
+    third = load(tmp_path / "c.imzML")[2]
+    assert (third.getName(), pixel_of(third)) == (AWKWARD, (5, 1, 1))
+    assert [(each.getName(), each.get_data().tolist()) for each in third.getFloatDataArrays()] == [
+        ("FWHM", [*range(7)])
+    ]
+
+
+def test_the_same_image_gives_the_same_bytes(path, tmp_path):
+    store(tmp_path / "again.imzML", image())
+    assert (tmp_path / "again.imzML").read_bytes() == path.read_bytes()
+
+
+def test_ranges(path):
+    source = open_source(path)
+    assert (source.spectrum_count, source.random_access, source.files) == (5, True, (path, path.with_suffix(".ibd")))
+    assert points_of(source.spectra(2, 4)) == points_of(image())[2:4]
+
+
+def test_compressed_integer_arrays_in_descending_order(tmp_path):
+    path = tmp_path / "a.imzML"
+    store(path, experiment([image(TYPES.PROFILE, [3] * 5)[0]]))
+    mz, counts = zlib.compress(np.array([3.0, 2, 1]).tobytes()), zlib.compress(np.array([7, 8, 9], "<i4").tobytes())
+    path.with_suffix(".ibd").write_bytes(path.with_suffix(".ibd").read_bytes()[:16] + mz + counts)
+    values = iter((16, len(mz), 16 + len(mz), len(counts)))
+    xml = re.sub(
+        r'(?:(?<=offset" value=")|(?<=encoded length" value="))\d+', lambda _: str(next(values)), path.read_text()
+    )
+    xml = xml.replace('1000576" name="no', '1000574" name="zlib').replace("MS:1000521", "MS:1000519")
+    path.write_text(xml)
+    assert points_of(load(path)) == [[[1, 2, 3], [9, 8, 7]]]
+
+
+@pytest.mark.parametrize(
+    ("size", "error", "cause"),
+    [
+        (None, errors.InputNotFoundError, "missing"),
+        (0, errors.InputEmptyError, "empty"),
+        (-1, errors.InputCorruptError, "truncated: it lacks the arrays of spectrum 'scan=5'"),
+    ],
+)
+def test_faults_of_the_ibd(path, size, error, cause):
+    ibd = path.with_suffix(".ibd")
+    ibd.unlink() if size is None else ibd.write_bytes(ibd.read_bytes()[:size])
+    with refused(error, ibd, cause):
+        load(path)
+
+
+def test_the_ibd_of_another_image(path):
+    ibd = path.with_suffix(".ibd")
+    ibd.write_bytes(bytes(16) + ibd.read_bytes()[16:])
+    with pytest.warns(errors.PeakPluginsWarning, match="may not belong together"):
+        load(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error", "cause"),
+    [
+        ("</mzML>", "", errors.InputCorruptError, "truncated"),
+        ("IMS:1000050", "IMS:1000059", errors.InputCorruptError, "position x of spectrum 'scan=1' is missing"),
+        ('array length" value="3"', 'array length" value="30000000000"', errors.IncompatibleDataError, "limit"),
+        ('1000576" name="no', '1002312" name="numpress', errors.IncompatibleDataError, "not supported"),
+    ],
+)
+def test_faults_of_the_xml(path, old, new, error, cause):
+    path.write_text(path.read_text().replace(old, new))
+    with refused(error, path, cause):
+        load(path)
+
+
+def test_not_mistaken_for_mzml(path):
+    with refused(errors.InputCorruptError, "a.mzML", "it holds imzML"):
+        load(path.rename(path.with_name("a.mzML")))
+
+
+def test_spectra_without_coordinates_are_refused(tmp_path):
+    with refused(errors.IncompatibleDataError, "a.imzML", "needs pixel coordinates"):
+        store(tmp_path / "a.imzML", run())
+    assert names_in(tmp_path) == []
+
+
+def test_what_is_left_out_is_named(tmp_path):
+    made = image()
+    made.setChromatograms(run().getChromatograms())
+    with pytest.warns(errors.PeakPluginsWarning, match="no place for chromatograms"):
+        store(tmp_path / "a.imzML", made)
+
+
+@pytest.mark.parametrize(("points", "suffix"), [(1, ".imzML"), (5000, ".ibd")])
+def test_full_disk_leaves_both_earlier_files(path, points, suffix):
+    earlier = {each: each.read_bytes() for each in path.parent.iterdir()}
+    with refused(errors.CannotWriteError, path.with_suffix(suffix), "too large"), disk_with_room_for(5000):
+        store(path, image(points=[points] * 5))
+    assert {each: each.read_bytes() for each in path.parent.iterdir()} == earlier
+
+
+@pytest.mark.parametrize("name", ["Continuous", "Processed"])
+def test_the_official_examples(tmp_path, name):
+    path = shared(f"spectra/imzml/Example_{name}.imzML")
+    store(tmp_path / "a.imzML", load(path))
+    theirs = by_pyopenms(path)
+    for ours in (load(path), by_pyopenms(tmp_path / "a.imzML")):
+        assert points_of(ours) == points_of(theirs)
+        assert list(map(pixel_of, ours)) == list(map(pixel_of, theirs))
+        for key in ("pixel_size_y", "max_dim_x", "scan_pattern", "scan_direction", "line_scan_direction"):
+            assert ours.getMetaValue(f"imzml:{key}") == theirs.getMetaValue(f"imzml:{key}")
