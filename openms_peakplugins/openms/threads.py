@@ -28,11 +28,12 @@ def map_in_order(
     function: Callable[..., Output],
     arguments: Iterable[tuple[Any, ...]],
     threads: int,
-    on_stop: Callable[[], None] = lambda: None,
+    on_stop: Callable[[], None] | None = None,
 ) -> Generator[Output, None, None]:
     """As `itertools.starmap`. The calling thread draws the arguments, only a few ahead, so memory stays constant.
 
-    At the end, or on an exception, `on_stop` is called and the calls under way are waited for.
+    After an exception, calls under way end on their own, unheeded. If they have to clean up, `on_stop` must tell them
+    to, and they are waited for.
     """
     threads = thread_count(threads)
     if threads == 1:
@@ -48,5 +49,6 @@ def map_in_order(
         while pending:
             yield pending.popleft().result()
     finally:
-        on_stop()
-        pool.shutdown(cancel_futures=True)
+        if on_stop is not None:
+            on_stop()
+        pool.shutdown(wait=on_stop is not None, cancel_futures=True)

@@ -67,8 +67,9 @@ def _item(parameter: Parameter, value: Any) -> Element:
 
 def _constraints(parameter: Parameter) -> dict[str, str]:
     if isinstance(parameter, FileOption):
-        # OpenMS knows a format by its last extension, and finds out by itself whether a file is gzipped.
-        formats = ",".join(f"*.{extension}" for extension in parameter.formats if not extension.endswith(".gz"))
+        # ExecutePipeline names an output `.unknown` if it has several formats, and knows none that ends in `.gz`.
+        extensions = parameter.formats[:1] if parameter.role == "output-file" else parameter.formats
+        formats = ",".join(f"*.{extension}" for extension in extensions if not extension.endswith(".gz"))
         return {"type": parameter.role, "required": as_text(parameter.required), "supported_formats": formats}
     if parameter.kind is bool and parameter.default is not False:
         # To workflow engines a bool is a bare flag, which cannot say false.

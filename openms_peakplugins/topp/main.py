@@ -76,7 +76,7 @@ def _interpret(tool: Tool, arguments: list[str]) -> Call | None:
 def _describe(tool: Tool, call: Call, ini: str | None, ctd_folder: str | None) -> None:
     with Outputs() as outputs:
         if ini == "-":
-            show(ini_text(tool, call.values))
+            show(ini_text(tool, call.values).encode("ascii", "xmlcharrefreplace").decode())  # right in any locale
         elif ini is not None:
             outputs.write_text(ini, ini_text(tool, call.values))
         if ctd_folder is not None:

@@ -1,9 +1,12 @@
 """The functions that `[project.scripts]` names: `peakplugins`, and one for each tool."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable
 from functools import partial
+
+_INTERRUPTED = 130
 
 
 def peakplugins(*first_arguments: str) -> int:
@@ -12,10 +15,14 @@ def peakplugins(*first_arguments: str) -> int:
     try:
         from .launcher import launch  # in here, because a Ctrl-C during the imports deserves no traceback either
 
-        return launch([*first_arguments, *sys.argv[1:]])
+        code = launch([*first_arguments, *sys.argv[1:]])
     except KeyboardInterrupt:
-        print("Error: interrupted; nothing was written", file=sys.stderr)
-        return 130
+        print("Error: interrupted; nothing was written", file=sys.stderr, flush=True)
+        code = _INTERRUPTED
+    if code >= _INTERRUPTED:
+        # All is cleaned up and flushed, and Python would wait for threads that may be compiling for a long while yet.
+        os._exit(code)
+    return code
 
 
 def __getattr__(name: str) -> Callable[[], int]:

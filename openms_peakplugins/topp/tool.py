@@ -38,6 +38,7 @@ def input_file(
 
 
 def output_file(key: str, description: str, formats: tuple[str, ...], *, required: bool = False) -> FileOption:
+    """Workflow engines are offered only the first of the `formats`."""
     return FileOption(key, str, "", description, role="output-file", formats=formats, required=required)
 
 

@@ -78,6 +78,12 @@ def test_written_ini_and_ctd_hold_the_given_values():
     assert values_for("-ini b.ini") == values_for("-ini ToyPicker.ctd") == values_for(line)
 
 
+def test_ini_on_standard_output_is_right_in_any_encoding(capsys):
+    assert picker_tool(["-in", "März", "-write_ini", "-"]) == 0
+    Path("a.ini").write_text(capsys.readouterr().out, encoding="ascii")
+    assert values_for("-ini a.ini")["in"] == ("März",)
+
+
 def test_openms_reads_the_tags_that_workflow_engines_need():
     picker_tool(["-write_ini", "a.ini"])
     param = pyopenms.Param()
@@ -86,6 +92,7 @@ def test_openms_reads_the_tags_that_workflow_engines_need():
     assert param.getValue("ToyPicker:1:in") == ""
     assert param.hasTag("ToyPicker:1:out_features", "output file")
     assert param.getValidStrings("ToyPicker:1:out_features") == ["*.featureXML"]
+    assert param.getValidStrings("ToyPicker:1:out") == ["*.mzML"]  # with more, ExecutePipeline finds no extension
     assert param.getEntry("ToyPicker:1:algorithm:shape:width").max_float == 100
 
 
