@@ -87,13 +87,7 @@ class _HiRes(Contender):
         from pyopenms import PeakPickerHiRes
 
         param = PeakPickerHiRes().getDefaults()
-        parameters = {
-            key: Parameter(key, int, (), param.getDescription(key), is_list=True)
-            if isinstance(value, list)
-            else Parameter(key, type(value), value, param.getDescription(key))
-            for key, value in param.to_dict().items()
-        }
-        parameters["signal_to_noise"] = replace(parameters["signal_to_noise"], low=0)
+        parameters = {key: _parameter(key, param.getEntry(key)) for key in param.to_dict()}
         return cls(HIRES, parameters, {key: each.default for key, each in parameters.items()}, "signal_to_noise")
 
     def pick(self, spectra: Sequence[KnownSpectrum]) -> list[Picks]:
@@ -110,11 +104,9 @@ class _HiRes(Contender):
         return found
 
     def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        for key in values.keys() - self.parameters.keys():
-            raise ParameterError(f"unknown parameter '{key}'; the parameters are {', '.join(self.parameters)}")
-        checked = {key: self.parameters[key].check(value) for key, value in values.items()}
-        self._picker(checked)
-        return checked
+        if unknown := values.keys() - self.parameters.keys():
+            raise ParameterError(f"unknown parameter '{min(unknown)}'; the parameters are {', '.join(self.parameters)}")
+        return {key: self.parameters[key].check(value) for key, value in values.items()}
 
     def _picker(self, values: Mapping[str, Any]) -> Any:
         from pyopenms import PeakPickerHiRes
@@ -124,8 +116,19 @@ class _HiRes(Contender):
         for key, value in values.items():
             if not self.parameters[key].is_list:  # ms_levels, which `pick` does not look at
                 param.setValue(key, value)
-        try:
-            picker.setParameters(param)
-        except RuntimeError as error:
-            raise ParameterError(" ".join(str(error).split())) from None
+        picker.setParameters(param)
         return picker
+
+
+def _parameter(key: str, entry: Any) -> Parameter:
+    """From an entry of a `pyopenms.Param`, in which a missing limit is the largest number of the type."""
+    if isinstance(entry.value, list):
+        return Parameter(key, int, (), entry.description, is_list=True)
+    plain = Parameter(key, type(entry.value), entry.value, entry.description)
+    if plain.kind is bool:
+        return plain
+    if plain.kind is str:
+        return replace(plain, choices=tuple(entry.valid_strings))
+    limits = (entry.min_int, entry.max_int) if plain.kind is int else (entry.min_float, entry.max_float)
+    low, high = (limit if abs(limit) < 2**31 - 1 else None for limit in limits)
+    return replace(plain, low=low, high=high)

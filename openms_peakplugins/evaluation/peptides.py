@@ -92,7 +92,9 @@ def _peptides(proteins: list[str], settings: DigestSettings) -> list[Any]:
     digestion.setEnzyme(settings.enzyme)
     digestion.setMissedCleavages(settings.missed_cleavages)
     longest = 1 + int(settings.mz_max * max(settings.charges) / _LIGHTEST_RESIDUE)
-    pieces = (piece for protein in proteins for piece in digestion.digest(AASequence.fromString(protein), 1, longest))
+    # OpenMS's enzymes cleave at every X, which would make up peptides.
+    chains = (AASequence.fromString(protein.replace("X", "B")) for protein in proteins)
+    pieces = (piece for chain in chains for piece in digestion.digest(chain, 1, longest))
     return [piece for piece in pieces if not _AMBIGUOUS.search(piece.toString())]
 
 

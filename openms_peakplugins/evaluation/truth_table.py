@@ -71,6 +71,9 @@ def _columns(path: Path, lines: list[tuple[int, str]]) -> dict[str, Floats]:
     first_line, first_row = rows[0]
     if _number(first_row[0]) is None or not first_row[0]:
         places, rows = _places(path, first_row), rows[1:]
+        for number, cells in rows:
+            if any(cells[len(first_row) :]):
+                raise InputCorruptError(f"{path}: line {number}: has {len(cells)} cells, the header {len(first_row)}")
     elif any(_DECIMAL_COMMA.fullmatch(line.strip()) for _, line in lines) and "." not in lines[0][1]:
         raise InputCorruptError(f"{path}: its commas may mark decimals or columns; add a header line, such as 'mz'")
     else:

@@ -54,7 +54,7 @@ def process_mean_spectrum(
     step, settings = picker.step(force, test), MeanSettings().updated(mean or {})
     paths = _checked_outputs(out_matrix, out_consensus, out_mean)
     options = ReadOptions.from_keywords(read or {})
-    sources = [open_source(path, options) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs, options)
     total = sum(each.spectrum_count for each in sources) if all(each.random_access for each in sources) else None
 
     with Outputs(file for source in sources for file in source.files) as outputs, ExitStack() as stack:
@@ -92,6 +92,15 @@ def _checked_outputs(matrix: PathLike | None, consensus: PathLike | None, mean: 
     if not paths:
         raise MissingParameterError("no output is named")
     return paths
+
+
+def _sources(paths: Iterable[PathLike], options: ReadOptions) -> list[Source]:
+    sources: dict[Path, Source] = {}
+    for path in map(Path, paths):
+        if path.resolve() in sources:
+            raise ParameterError(f"{path}: is named more than once, and would weigh double in the mean")
+        sources[path.resolve()] = open_source(path, options)
+    return list(sources.values())
 
 
 def _numbered(sources: list[Source], test: bool) -> Iterator[tuple[str, int, MSSpectrum]]:

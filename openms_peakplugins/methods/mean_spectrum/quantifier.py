@@ -81,11 +81,12 @@ class Quantifier:
         return Quantities(*np.where((curve.first <= self._apex) & (self._apex <= curve.last), columns, np.nan))
 
     def _baseline(self, curve: "_Curve", mz: Floats) -> Floats:
-        """The line through a peak's two anchors; level with one, if the spectrum's end leaves no room for the other."""
+        """The line through a peak's two anchors; level with one, if the spectrum's end cuts off the other."""
         left, right = np.clip(self._anchors, curve.first, curve.last)
         left_level, right_level = (curve.average(anchor, _ANCHOR * self._fwhm) for anchor in (left, right))
-        room = _NEAREST_ANCHOR * self._fwhm * 0.75
-        has_left, has_right = self._apex - left >= room, right - self._apex >= room
+        is_in_range = np.abs(np.subtract([left, right], self._anchors)) <= _ANCHOR * self._fwhm / 2
+        is_off_the_peak = np.abs([left, right] - self._apex) >= (_NEAREST_ANCHOR - _ANCHOR / 2) * self._fwhm
+        has_left, has_right = is_in_range & is_off_the_peak
         share = np.divide(mz - left, right - left, out=np.zeros_like(mz), where=right > left)
         share = np.where(has_left == has_right, share, has_right)
         return left_level + share * (right_level - left_level)
@@ -97,7 +98,8 @@ class _Curve:
     def __init__(self, signal: Signal) -> None:
         self._mz, self._intensity, self._steps = signal.mz, signal.intensity, np.diff(signal.mz)
         self._running = np.r_[0, np.cumsum(self._steps * (signal.intensity[:-1] + signal.intensity[1:]) / 2)]
-        self.first, self.last = (-np.inf, np.inf) if is_zero_stripped(signal) else (signal.mz[0], signal.mz[-1])
+        self.first: float = -np.inf if is_zero_stripped(signal) else signal.mz[0]
+        self.last: float = np.inf if is_zero_stripped(signal) else signal.mz[-1]
 
     def integral(self, mz: Floats) -> Floats:
         """From the first point up to each m/z."""
