@@ -45,7 +45,7 @@ class SmoothingSettings(Settings):
     thresholding: Literal["hard", "soft"] = setting(
         "hard", "For dwt and undecimated_dwt: soft also takes the threshold off the other coefficients.", advanced=True
     )
-    sections: int = setting(
+    section_count: int = setting(
         4, "For dtcwt: how many parts of a spectrum get thresholds of their own.", low=1, high=1000, advanced=True
     )
     penalty: float = setting(
@@ -64,7 +64,7 @@ def smooth(signal: Signal, y: Floats, settings: SmoothingSettings) -> Floats:
             denoise = denoise_decimated if settings.method == "dwt" else denoise_undecimated
             return denoise(y, settings.wavelet, settings.levels, settings.threshold, settings.thresholding == "soft")
         case "dtcwt":
-            return sure.denoise(y, settings.sections, settings.levels)
+            return sure.denoise(y, settings.section_count, settings.levels)
         case "whittaker":
             return smoothing.whittaker(y, settings.penalty)
     window = in_points(signal, settings.window, settings.window_unit)
