@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from .openms.mean_spectrum import pick_mean_spectrum as pick_mean_spectrum
     from .openms.picker import PeakPicker as PeakPicker
     from .openms.summary import Summary as Summary
+    from .report.plots import plot_peaks as plot_peaks
+    from .report.plots import plot_ridges as plot_ridges
     from .topp.spectrum_tools import make_tool as make_tool
 
     # For type checkers and editors alone: at run time these come from the registry.
@@ -79,6 +81,8 @@ _HOMES = {
     "noise_threshold": ".methods.thresholds",
     "check_threshold": ".methods.thresholds",
     "wavelet_space": ".methods.wavelet_space",
+    "plot_peaks": ".report.plots",
+    "plot_ridges": ".report.plots",
     "pick_mean_spectrum": ".openms.mean_spectrum",
     "process_mean_spectrum": ".execution.mean_spectrum",
     "Peaks": ".methods.peaks",

@@ -1,0 +1,86 @@
+"""The HTML report as an output of a run."""
+
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from pyopenms import MSSpectrum
+
+from ..errors import PeakPluginsWarning
+from ..formats.atomic import Outputs, writing
+from ..formats.pixels import pixel_of
+from ..formats.source import Source, printable
+from ..openms.steps import Result, Step
+from ..openms.summary import Summary
+from ..report.detail import Shown
+from ..report.page import Heading, Picked, Report
+from ..version import SOFTWARE, __version__
+from .job import Plan
+
+
+@contextmanager
+def report_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Callable[[Result], None]]:
+    def add(result: Result) -> None:
+        summary.add(result)
+        if result.finding.peaks is not None:
+            pixel = pixel_of(result.spectrum)
+            with writing(path):
+                report.add(
+                    Picked(result.index, result.finding.points_before, result.finding.peaks), pixel and pixel[:2]
+                )
+
+    summary = Summary(plan.step.verb)
+    # Beside the output, because the system's folder for such files is often small, or is memory.
+    with writing(path):
+        scratch = tempfile.TemporaryFile(prefix=".partial-", dir=path.resolve().parent)  # noqa: SIM115
+    with scratch:
+        report = Report(scratch)
+        yield add
+        with writing(path):
+            scratch.flush()
+        page = report.page(_heading(plan.step, source, summary), partial(_shown, plan.step, source))
+    outputs.write_text(path, page)
+
+
+def _heading(step: Step, source: Source, summary: Summary) -> Heading:
+    path = source.path.absolute()
+    facts = {"input": printable(path.name if step.test else str(path)), "result": str(summary)}
+    facts |= dict(line.partition(": ")[::2] for line in summary.learned())
+    if not step.test:
+        facts |= {"software": f"{SOFTWARE} {__version__}", "time": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}"}
+    title = f"{step.name}: {printable(path.name)}"
+    return Heading(title, facts, summary.warnings(), step.settings, step.method.citations)
+
+
+def _shown(step: Step, source: Source, chosen: list[Picked]) -> Iterator[Shown]:
+    """Results carry neither profile nor curves, so these few spectra are read and picked again."""
+    spectra = _read_again(source, [picked.index for picked in chosen])
+    for picked in chosen:
+        with warnings.catch_warnings(action="ignore", category=PeakPluginsWarning):  # the first reading gave them
+            spectrum = next(spectra)
+        mz, intensity = spectrum.get_peaks()
+        peaks = replace(picked.peaks, curves=step.method.run(mz, intensity, step.settings).curves)
+        label = spectrum.getName() or spectrum.getNativeID()
+        yield Shown(picked.index, label, _facts(spectrum), mz, intensity, peaks)
+
+
+def _read_again(source: Source, indices: list[int]) -> Iterator[MSSpectrum]:
+    if source.random_access:
+        return (spectrum for index in indices for spectrum in source.spectra(index, index + 1))
+    return (spectrum for index, spectrum in enumerate(source.spectra()) if index in indices)
+
+
+def _facts(spectrum: MSSpectrum) -> dict[str, str]:
+    facts = {"native ID": spectrum.getNativeID(), "MS level": str(max(spectrum.getMSLevel(), 1))}
+    if spectrum.getRT() > 0:
+        facts["RT"] = f"{spectrum.getRT():.2f} s"
+    if precursors := spectrum.getPrecursors():
+        facts["precursor m/z"] = f"{precursors[0].getMZ():.4f}"
+    if pixel := pixel_of(spectrum):
+        facts["pixel"] = "x {}, y {}, z {}".format(*pixel)
+    return facts

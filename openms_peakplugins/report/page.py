@@ -1,0 +1,176 @@
+"""The HTML report: one page that needs no network and no other file."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from string import Template
+from typing import IO, Any
+
+import numpy as np
+
+from ..methods.method import Citation
+from ..methods.peaks import Peaks
+from ..methods.settings import Settings
+from ..numerics.arrays import Floats
+from .detail import BYTES_PER_POINT, BYTES_PER_VALUE, Shown, packed_spectrum
+from .images import PixelSpool
+from .layers import COLOURS
+from .overview import PeakPool, Sample, Trend
+from .packing import pack_bytes, pack_exact, pack_rounded, pack_single
+from .text import script_data, shortened
+
+MOST_BYTES = 9_500_000
+
+_FEWEST_SHOWN, _MOST_SHOWN = 4, 100
+_POOLED_IONS, _IMAGED_IONS = 2000, 8
+_MOST_LINES = 100
+_IMAGE_LEVELS = 2**12
+_SCRIPTS = ("unpack.js", "common.js", "table.js", "spectrum.js", "overview.js", "page.js")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What the page says of the run as a whole."""
+
+    title: str
+    facts: Mapping[str, str]
+    warnings: Sequence[str]
+    settings: Settings
+    citations: Sequence[Citation] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Picked:
+    """A spectrum's place in the run, its size as a profile, and what was found in it."""
+
+    index: int
+    points: int
+    peaks: Peaks
+
+    @property
+    def expected_bytes(self) -> int:
+        return self.points * BYTES_PER_POINT + len(self.peaks) * len(self.peaks.columns()) * BYTES_PER_VALUE
+
+
+class Report:
+    """Takes the peak lists of a run one by one, in constant memory. `scratch` is an empty file, for imaging runs."""
+
+    def __init__(self, scratch: IO[bytes]) -> None:
+        self._sample: Sample[Picked] = Sample(_MOST_SHOWN)
+        self._richest: Picked | None = None
+        self._counts, self._heights = Trend(), Trend()
+        self._pool, self._pixels = PeakPool(), PixelSpool(scratch)
+
+    def add(self, picked: Picked, pixel: tuple[int, int] | None = None) -> None:
+        peaks = picked.peaks
+        self._sample.add(picked)
+        if self._richest is None or len(peaks) > len(self._richest.peaks):
+            self._richest = picked
+        self._counts.add(picked.index, len(peaks))
+        self._heights.add(picked.index, float(peaks.height.sum()))
+        self._pool.add(peaks)
+        if pixel is not None:
+            self._pixels.add(*pixel, peaks)
+
+    def page(self, heading: Heading, fetch: Callable[[list[Picked]], Iterable[Shown]]) -> str:
+        """At most `MOST_BYTES` of ASCII. `fetch` gives the profiles of the chosen spectra, which are in file order."""
+        run = _described(heading) | self._overview()
+        room = MOST_BYTES - len(_filled(run, []))
+        chosen = self._chosen(room)
+        spectra: list[str] = []
+        for shown in fetch(chosen):
+            # What a small spectrum leaves of its share goes to those after it.
+            sizes = [max(each.expected_bytes, 1) for each in chosen[len(spectra) :]]
+            share = max(room * sizes[0] // sum(sizes), room // (2 * len(sizes)))
+            spectra.append(script_data(packed_spectrum(shown, share)))
+            room -= len(spectra[-1]) + 1
+        return _filled(run, spectra)
+
+    def _chosen(self, room: int) -> list[Picked]:
+        """The spectrum with the most peaks, and as many random ones as are likely to fit whole."""
+        if self._richest is None:
+            return []
+        candidates = [self._richest, *(each for each in self._sample.items() if each is not self._richest)]
+        fitting = np.count_nonzero(np.cumsum([each.expected_bytes for each in candidates]) <= room)
+        return sorted(candidates[: min(max(fitting, _FEWEST_SHOWN), _MOST_SHOWN)], key=lambda each: each.index)
+
+    def _overview(self) -> dict[str, Any]:
+        ions = self._pool.strongest(_POOLED_IONS)
+        trends = {"peaks": self._counts, "summed height": self._heights}
+        return {
+            "picked": self._sample.seen,
+            "trend_width": self._counts.width,
+            "trends": {
+                name: {key: pack_exact(column) for key, column in trend.columns().items()}
+                for name, trend in trends.items()
+            },
+            "ions": {"mz": pack_exact(ions["mz"]), "height": pack_single(ions["height"])},
+            "images": self._images(ions["mz"][:_IMAGED_IONS], ions["fwhm"][:_IMAGED_IONS] / 2),
+        }
+
+    def _images(self, mz: Floats, tolerance: Floats) -> dict[str, Any] | None:
+        if self._pixels.count == 0:
+            return None
+        images = self._pixels.images(np.append(-np.inf, mz - tolerance), np.append(np.inf, mz + tolerance))
+        ions = [{}, *({"mz": centre, "tolerance": half} for centre, half in zip(mz, tolerance, strict=True))]
+        return {
+            "first_x": images.first_x,
+            "first_y": images.first_y,
+            "binning": images.binning,
+            "width": images.values.shape[2],
+            "ions": [
+                ion | {"values": pack_rounded(values, float(np.nanmax(values)) / _IMAGE_LEVELS or 1.0)}
+                for ion, values in zip(ions, images.values, strict=True)
+            ],
+        }
+
+
+def _described(heading: Heading) -> dict[str, Any]:
+    values = heading.settings.to_values()
+    parameters = [
+        {
+            "key": each.key,
+            "value": shortened(f"{_spelled(values[each.key])} {each.unit}".strip()),
+            "default": None if values[each.key] == each.default else _spelled(each.default),
+            "description": each.description,
+        }
+        for each in heading.settings.parameters()
+    ]
+    return {
+        "title": shortened(heading.title),
+        "facts": [list(map(shortened, pair)) for pair in list(heading.facts.items())[:_MOST_LINES]],
+        "warnings": [shortened(line) for line in heading.warnings[:_MOST_LINES]],
+        "parameters": parameters,
+        "citations": [each.text + (f" doi:{each.doi}" if each.doi else "") for each in heading.citations],
+        "colours": COLOURS,
+    }
+
+
+def _spelled(value: Any) -> str:
+    """As on the command line."""
+    if isinstance(value, tuple):
+        return " ".join(map(_spelled, value)) or "(empty)"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _filled(run: dict[str, Any], spectra: list[str]) -> str:
+    return Template(_asset("page.html")).substitute(
+        style=_asset("page.css"),
+        script="\n".join(map(_asset, _SCRIPTS)),
+        plotly=_plotly(),
+        run=script_data(run),
+        spectra=",".join(spectra),
+    )
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath("assets", name).read_text(encoding="ascii")
+
+
+@cache
+def _plotly() -> str:
+    """Compressed, it leaves most of the page to the spectra."""
+    from plotly.offline import get_plotlyjs
+
+    return pack_bytes(get_plotlyjs().encode())
