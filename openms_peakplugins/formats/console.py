@@ -10,8 +10,11 @@ from dataclasses import dataclass, field
 
 _STANDARD_ERROR = 2
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_COMPLAINT = re.compile(r"(?:While (?:loading|storing) '.*?'|Parsing error): (.*)")
+_COMPLAINT = re.compile(r"(?:.*[Ww]hile (?:loading|storing) '.*?'|Parsing error|Error): (.*)")
+_NO_CAUSE = "could not be found"  # all that is said of most faults in a buffer, as if it were a missing file
 _REPEAT = re.compile(r"<.*> occurred \d+ times")
+
+PARSE_ERRORS = (RuntimeError, MemoryError, ValueError)
 
 # The standard streams belong to the process, so one thread at a time may redirect them.
 _redirecting = threading.RLock()
@@ -22,6 +25,15 @@ class Console:
     """What pyOpenMS had to say of a file; filled when the capture ends."""
 
     complaints: list[str] = field(default_factory=list)
+
+    def cause_of(self, error: Exception) -> str:
+        """One line on why pyOpenMS failed; empty if it does not tell."""
+        if isinstance(error, MemoryError | ValueError):  # from reserving room for a declared count
+            return "it declares more elements than memory holds"
+        if _NO_CAUSE in str(error) and "binary data" not in str(error):
+            return ""
+        candidates = [*reversed(self.complaints), re.sub(r"(?s) in: .*", "", str(error))]
+        return " ".join(next((text for text in candidates if _NO_CAUSE not in text), "").split())[:300]
 
 
 @contextmanager
@@ -55,7 +67,7 @@ def _take_complaints(output: bytes, console: Console) -> bytes:
         text = _COLOUR.sub("", line.decode(errors="replace")).strip()
         if _REPEAT.fullmatch(text):
             continue
-        if complaint := _COMPLAINT.search(text):
+        if complaint := _COMPLAINT.match(text):
             console.complaints.append(complaint[1])
         elif text:
             others.append(line)

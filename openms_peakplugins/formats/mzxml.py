@@ -10,14 +10,21 @@ from pyopenms import MSExperiment, MzXMLFile
 
 from ..errors import InputCorruptError, PeakPluginsError
 from . import limits
-from .console import captured_console
+from .console import PARSE_ERRORS, captured_console
 from .inputs import open_input, quoted, warn
-from .mzml.decoder import cause_of
 from .mzml.encoder import settings_of
 from .mzml.scanner import declared_points, doctype_refusal, truncation
 from .source import ListedSource, Source
 
 _CHUNK_BYTES = 1 << 20
+# Given any other value, pyOpenMS goes on and misreads the array.
+_PEAK_ATTRIBUTES = {
+    "precision": ("32", "64"),
+    "byteOrder": ("network",),
+    "pairOrder": ("m/z-int",),
+    "contentType": ("m/z-int",),
+    "compressionType": ("none", "zlib"),
+}
 
 
 def open_mzxml(path: Path) -> Source:
@@ -26,10 +33,8 @@ def open_mzxml(path: Path) -> Source:
     try:
         with captured_console() as console:
             MzXMLFile().load(str(path), experiment)
-    except RuntimeError as error:
-        raise InputCorruptError(
-            f"{path}: is damaged or not valid mzXML: {cause_of(error, console.complaints)}"
-        ) from None
+    except PARSE_ERRORS as error:
+        raise InputCorruptError(f"{path}: is damaged or not valid mzXML: {console.cause_of(error)}") from None
     if console.complaints:
         warn(path, f"pyOpenMS notes: {console.complaints[0]}")
     return ListedSource(
@@ -75,6 +80,10 @@ class _Inspection:
             self._points = declared_points(self._path, attributes.get("peaksCount", "0"))
         elif name == "peaks":
             self._peaks = attributes
+            for key, known in _PEAK_ATTRIBUTES.items():
+                if attributes.get(key, known[0]) not in known:
+                    found = f"{key} {quoted(attributes[key])}"
+                    raise InputCorruptError(f"{self._path}: {self._scan} has {found}, not {' or '.join(known)}")
 
     def _text(self, text: str) -> None:
         if self._peaks is not None:

@@ -42,6 +42,8 @@ FAULTS = {
     "mismatched tag": PLAIN.replace(b"</scan>", b"</scam>"),
     "declares 9,000 points but holds 2": mzxml(bytes(16), count=9000),
     "array of scan '7' is damaged": mzxml(bytes(16), compression="zlib"),
+    "byteOrder 'little', not network": PLAIN.replace(b"network", b"little"),
+    "more elements than memory holds": PLAIN.replace(b'scanCount="1"', b'scanCount="-1"'),
     "DOCTYPE": PLAIN.replace(b"<mzXML>", b"<!DOCTYPE mzXML><mzXML>"),
     "Required attribute 'msLevel'": PLAIN.replace(b'msLevel="1"', b""),
 }

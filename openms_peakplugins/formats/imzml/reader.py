@@ -79,7 +79,7 @@ class ImzMLSource(Source):
 
     def _keep_geometry(self, found: Terms) -> None:
         for accession, term in found.items():
-            with suppress(ValueError, OverflowError):
+            with suppress(ValueError, OverflowError, TypeError):  # TypeError: too large for a meta value
                 if accession in terms.PIXEL_COUNTS:
                     self.settings.setMetaValue(terms.PIXEL_COUNTS[accession][0], int(float(term.get("value", ""))))
                 elif accession in terms.LENGTHS:

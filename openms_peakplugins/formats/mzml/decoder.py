@@ -1,6 +1,5 @@
 """Has pyOpenMS parse batches of records, and finds the true cause where it fails."""
 
-import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -10,7 +9,7 @@ from xml.parsers import expat
 from pyopenms import MSExperiment, MSSpectrum, MzMLFile
 
 from ...errors import InputCorruptError
-from ..console import captured_console
+from ..console import PARSE_ERRORS, captured_console
 from ..inputs import quoted, warn
 from . import NAME_KEY, NATIVE_ID_KEY
 from .document import Document
@@ -18,7 +17,6 @@ from .scanner import Record
 
 _BATCH_BYTES = 1 << 21
 _MOST_WARNINGS = 3
-_NO_CAUSE = "the file 'memory' could not be found"  # all that pyOpenMS says of most faults in a buffer
 
 
 class Decoder:
@@ -45,11 +43,13 @@ class Decoder:
     def decode(self, batch: Sequence[Record]) -> MSExperiment:
         """The file's settings, with just these spectra or chromatograms."""
         xml, experiment = self._document.around(batch), MSExperiment()
+        if malformed := _malformation(xml):  # a lost tag can crash pyOpenMS before its parser notices
+            raise self.fault(batch, malformed)
         try:
             with captured_console() as console:
                 MzMLFile().loadBuffer(xml, experiment)
-        except RuntimeError as error:
-            raise self.fault(batch, cause_of(error, console.complaints)) from None
+        except PARSE_ERRORS as error:
+            raise self.fault(batch, console.cause_of(error)) from None
         for complaint in console.complaints:
             if complaint not in self._complaints and len(self._complaints) < _MOST_WARNINGS:
                 self._complaints.add(complaint)
@@ -73,7 +73,7 @@ class Decoder:
             if malformed := _malformation(self._document.around(suspects)):
                 batch, cause = suspects, malformed
                 break
-        if _NO_CAUSE in cause:
+        if not cause:
             cause = _cause_from_file(self._document.around(batch))
         where = described(batch[0]) if batch else "the header"
         if len(batch) > 1:
@@ -87,12 +87,21 @@ def described(record: Record) -> str:
 
 def _malformation(xml: bytes) -> str | None:
     try:
-        expat.ParserCreate().Parse(xml, True)
+        expat.ParserCreate().Parse(b"".join(_between_arrays(xml)), True)
     except expat.ExpatError as error:
         return f"XML error: {expat.ErrorString(error.code)}"
     except (LookupError, ValueError) as error:
         return str(error)
     return None
+
+
+def _between_arrays(xml: bytes) -> Iterator[bytes]:
+    """Base64 is most of a file, and none of its structure."""
+    start = 0
+    while (tag := xml.find(b"<binary>", start)) >= 0:
+        yield xml[start : tag + len(b"<binary>")]
+        start = xml.index(b"<", tag + 1)
+    yield xml[start:]
 
 
 def _cause_from_file(xml: bytes) -> str:
@@ -102,16 +111,6 @@ def _cause_from_file(xml: bytes) -> str:
         try:
             with captured_console() as console:
                 MzMLFile().load(str(copy), MSExperiment())
-        except RuntimeError as error:
-            return cause_of(error, console.complaints)
+        except PARSE_ERRORS as error:
+            return console.cause_of(error)
     return "pyOpenMS cannot parse it"
-
-
-def cause_of(error: RuntimeError, complaints: Sequence[str]) -> str:
-    """One line, from pyOpenMS's last complaint if it made one."""
-    cause = (
-        complaints[-1]
-        if complaints and _NO_CAUSE not in str(error)
-        else re.sub(r" in: .*", "", str(error), flags=re.DOTALL)
-    )
-    return " ".join(cause.split())[:300]

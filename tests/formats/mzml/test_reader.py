@@ -135,9 +135,11 @@ def array(data):
     [
         (b"</scanList>", b"</scanLost>", "spectrum 'scan=7' is damaged.*mismatched tag"),
         (b"</spectrum>", b"", "spectrum 'scan=7' is damaged"),
+        (b"<binaryDataArray ", b"", "spectrum 'scan=7' is damaged.*mismatched tag"),
         (b"<spectrum ", b"<spectre ", "unexpected '<spectre"),
-        (b"<binary>[^<]*", array(b"no zlib data"), "spectrum 'scan=7' is damaged.*zlib"),
-        (b"<binary>[^<]*", array(zlib.compress(bytes(16))), "spectrum 'scan=7' is damaged.*length"),
+        (b"<binary>[^<]*", array(b"no zlib data"), "spectrum 'scan=7' .*zlib"),
+        (b"<binary>[^<]*", array(zlib.compress(bytes(16))), "spectrum 'scan=7' .*has length 2"),
+        (b'ArrayList count="2"', b'ArrayList count="-1"', "more elements than memory holds"),
         (b'Length="50"', b'Length="-5"', "'-5' is not an array length"),
     ],
 )
