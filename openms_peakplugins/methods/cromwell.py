@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..numerics.baselines import monotone_minimum
 from ..numerics.wavelet_shrinkage import denoise_undecimated
 from .method import Citation, PickerMethod
@@ -32,7 +34,14 @@ def detect(signal: Signal, settings: CromwellSettings) -> Peaks:
     baseline = monotone_minimum(denoised)
     trace = Trace(signal, denoised - baseline, baseline, mad_noise(signal.intensity - denoised, settings.noise_window))
     maxima = trace.maxima()
-    return trace.peaks(maxima[trace.snr(maxima) > settings.signal_to_noise], settings.signal_to_noise * trace.noise)
+    least_height = settings.signal_to_noise * trace.noise
+    peaks = trace.peaks(maxima[trace.snr(maxima) > settings.signal_to_noise], least_height)
+    if np.mean(trace.corrected > least_height) > 0.5:
+        return peaks.with_notes(
+            "most points lie above the threshold, so many peaks are false: "
+            "cut off a low start or run BaselineRemover first, or raise signal_to_noise"
+        )
+    return peaks
 
 
 METHOD = PickerMethod(

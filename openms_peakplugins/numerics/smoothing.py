@@ -56,18 +56,41 @@ def wavelet_response(y: Floats, scale: float) -> Floats:
 
 
 def whittaker(y: Floats, penalty: float, order: int = 2) -> Floats:
-    """The z that minimises |y - z|^2 + penalty * |differences of z of this order|^2 (Eilers 2003)."""
+    """The z that minimises |y - z|^2 + penalty * |differences of z|^2, for `order` 1 or 2 (Eilers 2003)."""
     if len(y) <= order or penalty == 0:
         return y.copy()
     # The system is solved here because importing pybaselines for it would take longer than a whole run.
-    stencil = np.diff(np.eye(order + 1), order)[:, 0]
-    bands = np.zeros((order + 1, len(y)))
+    stencil = {1: np.array([1.0, -1.0]), 2: np.array([1.0, -2.0, 1.0])}[order]
+    bands = np.zeros((3, len(y)))
     for offset in range(order + 1):
-        products = stencil[: order + 1 - offset] * stencil[offset:]
-        bands[offset, : len(y) - offset] = penalty * np.convolve(np.ones(len(y) - order), products)
+        for start, product in enumerate(stencil[: order + 1 - offset] * stencil[offset:]):
+            bands[offset, start : start + len(y) - order] += penalty * product
     bands[0] += 1
     level = y.mean()
-    return np.asarray(level + scipy.linalg.solveh_banded(bands, y - level, lower=True, check_finite=False))
+    return level + _solve_pentadiagonal(bands, y - level)
+
+
+@kernel
+def _solve_pentadiagonal(bands: Floats, values: Floats) -> Floats:
+    """By L D L' for a positive definite matrix, given as its diagonal and the two below. Overwrites both arguments."""
+    diagonal, near, far = bands[0], bands[1], bands[2]
+    for row in range(len(values)):
+        inverse = 1 / diagonal[row]
+        near_share, far_share = near[row] * inverse, far[row] * inverse
+        if row + 1 < len(values):
+            diagonal[row + 1] -= near_share * near[row]
+            near[row + 1] -= near_share * far[row]
+            values[row + 1] -= near_share * values[row]
+        if row + 2 < len(values):
+            diagonal[row + 2] -= far_share * far[row]
+            values[row + 2] -= far_share * values[row]
+        near[row], far[row] = near_share, far_share
+        values[row] *= inverse
+    after = beyond = 0.0
+    for row in range(len(values) - 1, -1, -1):
+        values[row] -= near[row] * after + far[row] * beyond
+        after, beyond = values[row], after
+    return values
 
 
 def loess(x: Floats, y: Floats, neighbours: int, at: Floats) -> Floats:
