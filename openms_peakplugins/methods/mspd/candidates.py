@@ -15,8 +15,6 @@ from .settings import MSPDSettings
 from .tracing import optimal_elements, trace_ridges, walk_down
 
 _ELEMENTS_PER_SECTION = 1 << 20
-# In noise, a ridge rises this many times as far above its valleys as above zero.
-_RISE_PER_COEFFICIENT = 1.5
 
 
 class Candidates(NamedTuple):
@@ -112,9 +110,9 @@ class _Transform:
         return best, (values > threshold)[best]
 
     def _rise(self) -> Floats:
-        """How far each element stands above the higher of its two valleys, on the scale of a coefficient."""
+        """How far each element stands above the higher of its two valleys."""
         valleys = [walk_down(self.coefficients, self.row, self.column, step, -np.inf) for step in (-1, 1)]
-        return (self.ridges.coefficient - self.coefficients[self.row, valleys].max(axis=0)) / _RISE_PER_COEFFICIENT
+        return self.ridges.coefficient - self.coefficients[self.row, valleys].max(axis=0)
 
 
 def _range_of_first_half(ridges: Ridges) -> tuple[Indices, Indices]:

@@ -7,8 +7,9 @@ import numpy as np
 from ...numerics.arrays import Floats, Indices, Mask
 from ...numerics.fitting import Fits, LevenbergMarquardt, default_bounds, fit_peaks, guess_peaks
 from ...numerics.measures import Measures
-from ...numerics.shapes import HEIGHT, SIGMA_LEFT, SIGMA_RIGHT, ModelName
+from ...numerics.shapes import HEIGHT, MODELS, SIGMA_LEFT, SIGMA_RIGHT, ModelName
 from .candidates import Candidates
+from .settings import ModelChoice
 
 _MOST_SHOULDERS = 3
 _FARTHEST_IN_FWHM = 2.5
@@ -17,7 +18,9 @@ _FEWEST_POINTS_PER_PEAK = 7
 _LEAST_HEIGHT_SHARE = 0.02
 # The large peak alone must leave this many times the residual; less than that is noise or a fault of the model.
 _LEAST_IMPROVEMENT = 2.0
-_OPTIMISER = LevenbergMarquardt(iterations=25)
+_FLEXIBLE_MODEL: ModelName = "apv"
+_AUTO_MODELS: tuple[ModelName, ...] = ("gaussian", "lorentz", _FLEXIBLE_MODEL)
+_TRIAL_ITERATIONS, _FINAL_ITERATIONS = 12, 50
 _HALF_WIDTHS = [SIGMA_LEFT, SIGMA_RIGHT]
 
 
@@ -37,7 +40,7 @@ class Parts:
 
 
 def deconvolve(
-    x: Floats, net: Floats, large: Measures, valleys: Indices, shoulders: Candidates, model: ModelName
+    x: Floats, net: Floats, large: Measures, valleys: Indices, shoulders: Candidates, model: ModelChoice
 ) -> Parts | None:
     """Fit each large peak together with its shoulders, which are at `shoulders.centre`. None if there are none.
 
@@ -58,14 +61,38 @@ def deconvolve(
     order = np.argsort(owner, kind="stable")
     owner, guesses = owner[order], np.concatenate((large_guesses, small_guesses))[order]
     is_shoulder, source = order >= len(parents), np.concatenate((parents, rows))[order]
-    alone = _fit(x, net, segments, large_guesses, np.arange(len(parents)), model)
-    together = _fit(x, net, segments, guesses, owner, model)
+    flexible = _FLEXIBLE_MODEL if model == "auto" else model
+    alone = _fit(x, net, segments, large_guesses, np.arange(len(parents)), flexible)
+    together = _fit(x, net, segments, guesses, owner, flexible)
 
     has_points = np.diff(segments)[:, 0] >= _FEWEST_POINTS_PER_PEAK * np.bincount(owner)
-    is_better = has_points & (alone.residual > _LEAST_IMPROVEMENT * together.residual)
-    is_tall = together.height > _LEAST_HEIGHT_SHARE * large.height[parents][owner]
-    kept = is_better[owner] & is_tall
-    return Parts(together.peaks[kept], together.area[kept], is_shoulder[kept], source[kept])
+    is_confirmed = has_points & (alone.residual > _LEAST_IMPROVEMENT * together.residual)
+    if not is_confirmed.any():
+        return None
+    members = is_confirmed[owner]
+    least_height = _LEAST_HEIGHT_SHARE * large.height[parents][owner[members]]
+    renumbered = (np.cumsum(is_confirmed) - 1)[owner[members]]
+    models = _AUTO_MODELS if model == "auto" else (model,)
+    peaks, area = _best_fit(x, net, segments[is_confirmed], guesses[members], renumbered, models)
+    kept = peaks[:, HEIGHT] > least_height
+    return Parts(peaks[kept], area[kept], is_shoulder[members][kept], source[members][kept])
+
+
+def _best_fit(
+    x: Floats, net: Floats, segments: Indices, guesses: Floats, owner: Indices, models: tuple[ModelName, ...]
+) -> tuple[Floats, Floats]:
+    """Rows and areas of each cluster's best model by the Bayesian information criterion.
+
+    A flexible model lets the large peak lean into its shoulder and take its area, so it has to earn its place.
+    """
+    fits = [_fit(x, net, segments, guesses, owner, model, _FINAL_ITERATIONS) for model in models]
+    points, members = np.diff(segments)[:, 0], np.bincount(owner)
+    criteria = [
+        fit.residual * points ** (members * MODELS[model].free_parameters / points)
+        for fit, model in zip(fits, models, strict=True)
+    ]
+    chosen = np.argmin(criteria, axis=0)[owner], np.arange(len(owner))
+    return np.array([fit.peaks for fit in fits])[chosen], np.array([fit.area for fit in fits])[chosen]
 
 
 def _plausible(
@@ -111,11 +138,25 @@ def _segments(
     return np.column_stack((first, last + 1))
 
 
-def _fit(x: Floats, net: Floats, segments: Indices, guesses: Floats, owner: Indices, model: ModelName) -> Fits:
+def _fit(
+    x: Floats,
+    net: Floats,
+    segments: Indices,
+    guesses: Floats,
+    owner: Indices,
+    model: ModelName,
+    iterations: int = _TRIAL_ITERATIONS,
+) -> Fits:
     """Widths stay near the large peak's, lest a shoulder turn into a spike or a background."""
     lower, upper = default_bounds(x, net, segments, guesses, owner)
     lower[:, _HALF_WIDTHS], upper[:, _HALF_WIDTHS] = guesses[:, _HALF_WIDTHS] / 4, 2.5 * guesses[:, _HALF_WIDTHS]
-    upper[:, HEIGHT] = 2 * guesses[:, HEIGHT]
     return fit_peaks(
-        x, net, segments, guesses, segment_of=owner, model=model, optimiser=_OPTIMISER, bounds=(lower, upper)
+        x,
+        net,
+        segments,
+        guesses,
+        segment_of=owner,
+        model=model,
+        optimiser=LevenbergMarquardt(iterations),
+        bounds=(lower, upper),
     )

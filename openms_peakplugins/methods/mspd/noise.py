@@ -5,7 +5,8 @@ import numpy as np
 from ...numerics.arrays import Floats, Indices, kernel
 from ...numerics.cwt import cwt_at
 from ...numerics.noise import MAD_TO_SIGMA, rolling_quantile
-from .scales import Plan
+from .floor import noise_bounds
+from .scales import Plan, binned
 
 _LEAST_NOISE = 1e-7
 _FINE_PER_TYPICAL_SCALE = 0.15
@@ -36,7 +37,10 @@ def background_noise(y: Floats, coefficients: Floats, plan: Plan, row: Indices, 
     stride = int(fine_scale)
     level = MAD_TO_SIGMA * rolling_quantile(np.abs(cwt_at(y, fine_scale)[::stride]), _SAMPLES_PER_WINDOW, 0.5)
     level = np.repeat(np.maximum(level, _LEAST_NOISE * span), stride)
-    return _gains(coefficients, plan.scales, level, fine_scale)[row] * level[column]
+    noise = _gains(coefficients, plan.scales, level, fine_scale)[row] * level[column]
+    bounds = np.maximum(noise_bounds(y), _LEAST_NOISE * span)
+    # Even noise that is as wide as the wavelet gains only the root of the scale.
+    return np.minimum(noise, bounds[column * len(bounds) // len(y)] * np.sqrt(plan.scales)[row])
 
 
 def _gains(coefficients: Floats, scales: Floats, level: Floats, fine_scale: float) -> Floats:
@@ -62,11 +66,26 @@ def roughness(y: Floats, plan: Plan, column: Indices, scale: Floats) -> Floats:
     """The white noise right around each column. On tall peaks, counting ions raises it far above the background's."""
     if plan.typical < _NARROWEST_FOR_ROUGHNESS:
         return np.zeros(len(column))
-    energy = np.concatenate(([0.0], np.cumsum(np.diff(y, 4) ** 2)))
     reach = np.maximum(_ROUGHNESS_REACH_IN_SCALES * scale, _LEAST_ROUGHNESS_REACH).astype(np.intp)
-    first, stop = np.clip([column - 2 - reach, column - 1 + reach], 0, len(energy) - 1)
-    variance = (energy[stop] - energy[first]) / (stop - first) / _FOURTH_DIFFERENCE_VARIANCE
-    return _ROUGHNESS_DISCOUNT * np.sqrt(variance)
+    # Single points give the steadiest estimate; only bins show noise that is correlated over a few points.
+    sizes = {1, max(plan.bin_size // 2, 1)}
+    variances = [size * _white_variance(binned(y, size), column // size, reach // size) for size in sizes]
+    return _ROUGHNESS_DISCOUNT * np.sqrt(np.max(variances, axis=0))
+
+
+def _white_variance(y: Floats, column: Indices, reach: Indices) -> Floats:
+    energy = _running_fourth_difference_energy(y)
+    first, stop = np.maximum(column - 2 - reach, 0), np.minimum(column - 1 + reach, len(energy) - 1)
+    return (energy[stop] - energy[first]) / (stop - first) / _FOURTH_DIFFERENCE_VARIANCE
+
+
+@kernel
+def _running_fourth_difference_energy(y: Floats) -> Floats:
+    energy = np.zeros(len(y) - 3)
+    for point in range(len(y) - 4):
+        difference = y[point] + y[point + 4] - 4 * (y[point + 1] + y[point + 3]) + 6 * y[point + 2]
+        energy[point + 1] = energy[point] + difference**2
+    return energy
 
 
 @kernel

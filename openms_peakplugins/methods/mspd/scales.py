@@ -8,20 +8,23 @@ from ...numerics.arrays import Floats, Indices, kernel
 from ...numerics.cwt import mexican_hat, rounding_error
 from ...numerics.measures import local_maxima
 from ...numerics.noise import MAD_TO_SIGMA, row_quantiles
+from .floor import noise_bounds
 from .settings import MSPDSettings
 
 _FALLBACK_SCALE = 8.0
 _LARGEST_SCALE = 2000.0
-_SCALES_PER_OCTAVE = 3.5
-_POINTS_PER_FINEST_SCALE = 2.5
+_SCALES_PER_OCTAVE = 3
+_POINTS_PER_FINEST_SCALE = 1.4
 # The range of scales, as multiples of the typical peak's; it is widened if the narrow or wide peaks need that.
-_FINEST, _COARSEST = 0.3, 1.8
+_FINEST, _COARSEST = 0.22, 1.6
 _FINEST_OF_NARROW = 0.6
 
 _OCTAVES = 10
 _FEWEST_BINS = 12
 _BLOB_SIGNAL_TO_NOISE = 6.0
 _BLOBS_MEASURED = 30
+# A blob that a wider one outdoes is noise on a tall peak. Much wider ones are baseline.
+_OCTAVES_OUTDONE = 5
 _NOISE_SAMPLES = 2000
 _HATS = [mexican_hat(scale) / np.sqrt(scale) for scale in (1, 2)]
 
@@ -82,15 +85,20 @@ def binned(y: Floats, size: int) -> Floats:
 def _scales_of_tall_peaks(y: Floats) -> Floats:
     """From blobs: responses that top both their neighbours in place and the octaves above and below."""
     octaves, flat = _octave_responses(y), rounding_error(y)
+    most_noise = np.median(noise_bounds(y))
     heights, scales = [np.empty(0)], [np.empty(0)]
     for level in range(1, len(octaves) - 1):
         (finer, finer_bin), (response, bin_size), (coarser, coarser_bin) = octaves[level - 1 : level + 2]
         sample = np.abs(response[None, :: 1 + len(response) // _NOISE_SAMPLES])
-        least = max(_BLOB_SIGNAL_TO_NOISE * MAD_TO_SIGMA * row_quantiles(sample, 0.5)[0], flat)
+        noise = min(MAD_TO_SIGMA * row_quantiles(sample, 0.5)[0], most_noise)
+        least = max(_BLOB_SIGNAL_TO_NOISE * noise, flat)
         tops = local_maxima(np.maximum(response, least))
-        points = tops * bin_size + (bin_size - 1) / 2
-        below, here, above = _at(finer, finer_bin, points), response[tops], _at(coarser, coarser_bin, points)
-        is_blob = (here > below) & (here >= above)
+        points = (tops + 0.5) * bin_size
+        below = np.maximum(_at(finer, finer_bin, points - bin_size / 4), _at(finer, finer_bin, points + bin_size / 4))
+        here, above = response[tops], _at(coarser, coarser_bin, points)
+        is_blob = here > below
+        for wider in octaves[level + 1 : level + 1 + _OCTAVES_OUTDONE]:
+            is_blob &= here >= np.abs(_at(*wider, points))
         below, here, above = below[is_blob], here[is_blob], above[is_blob]
         heights.append(here)
         scales.append(2 ** (level + (above - below) / (2 * (2 * here - below - above))))

@@ -7,6 +7,8 @@ from ...errors import ParameterError
 from ...numerics.shapes import ModelName
 from ..settings import PickerSettings, setting
 
+ModelChoice = Literal["auto", ModelName]
+
 _MOST_SCALES = 256
 
 
@@ -32,19 +34,22 @@ class MSPDSettings(PickerSettings):
         high=2000.0,
     )
     smoothing: Literal["auto", "fixed", "none"] = setting(
-        "auto",
-        "Whittaker smoothing: with a penalty that suits the width of the peaks, with smoothing_penalty, or none.",
+        "auto", "Whittaker smoothing: with a penalty that suits the peaks, with smoothing_penalty, or none."
     )
     smoothing_penalty: float = setting(10.0, "The Whittaker penalty when smoothing is fixed.", low=0.0, high=1e10)
     bounds: Literal["wavelet", "signal"] = setting(
         "wavelet",
-        "Where a normal peak starts and ends: at the valleys or zero crossings of its coefficients, as in the paper, or "
-        "where the signal meets the baseline or the next peak, which holds more of a long tail.",
+        "Where a normal peak starts and ends: at the valleys or zero crossings of its coefficients, as in the paper, "
+        "or where the signal meets the baseline or the next peak, which holds more of a long tail.",
     )
     deconvolve: bool = setting(
         True, "Fit peak models to separate shoulders from their large neighbours. If false, shoulders are not reported."
     )
-    model: ModelName = setting("apv", "The peak model of the deconvolution.", advanced=True)
+    model: ModelChoice = setting(
+        "auto",
+        "The peak model of the deconvolution; auto takes the best of gaussian, lorentz and apv.",
+        advanced=True,
+    )
 
     def check_together(self) -> None:
         if self.scales and not 2 <= len(set(self.scales)) <= _MOST_SCALES:

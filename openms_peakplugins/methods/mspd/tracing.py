@@ -1,4 +1,4 @@
-"""Ridges, valleys and zero crossings in a matrix of coefficients, whose rows are scales and whose columns are points."""
+"""Ridges, valleys and zero crossings in a matrix of coefficients: a row per scale, a column per point."""
 
 import numpy as np
 

@@ -19,6 +19,11 @@ _FULL_WIDTH_IN_SIGMAS = 6 * np.sqrt(2)
 # Sparse windows have empty lags under any threshold, so the verdict rests on the quarter with the most structure.
 _JUDGED_QUANTILE = 0.25
 _MOST_LOST_SHARE = 0.5
+# Tops of noise crowd just above the threshold, and occur all along the spectrum.
+_BARELY_ABOVE = 1.3
+_LEAST_BARELY_ABOVE_SHARE = 0.5
+_LEAST_OCCUPIED_SHARE = 0.8
+_FEWEST_NOISE_TOPS = 20
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,8 @@ def check_prior_threshold(signal: Signal, settings: ThresholdSettings) -> Thresh
     found = float(np.quantile(shares, _JUDGED_QUANTILE))
     expected = min(_full_width(signal) / settings.max_lag, 1.0)
     lost_too_much = found - expected > _MOST_LOST_SHARE * (1 - expected)
-    return ThresholdCheck("too high" if lost_too_much else "acceptable", expected, found)
+    is_too_high = lost_too_much and not _noise_shows(signal, settings.window)
+    return ThresholdCheck("too high" if is_too_high else "acceptable", expected, found)
 
 
 def _is_thresholded(y: Floats) -> bool:
@@ -68,6 +74,18 @@ def _is_thresholded(y: Floats) -> bool:
         return False
     tops = y[local_maxima(y)]
     return len(tops) > 0 and bool(np.mean(tops == 1) < _LEAST_ZERO_SHARE)
+
+
+def _noise_shows(signal: Signal, window: float) -> bool:
+    """A threshold that noise still tops is not far above it, however few lags so sparse a spectrum fills."""
+    tops = local_maxima(signal.intensity)
+    heights = signal.intensity[tops]
+    barely_above = tops[heights < _BARELY_ABOVE * np.quantile(heights, 0.05)]
+    if len(barely_above) < max(_LEAST_BARELY_ABOVE_SHARE * len(tops), _FEWEST_NOISE_TOPS):
+        return False
+    return bool(
+        len(Windows.over(signal.mz[barely_above], window)) >= _LEAST_OCCUPIED_SHARE * np.ptp(signal.mz) / window
+    )
 
 
 def _zero_share(section: Section) -> float:

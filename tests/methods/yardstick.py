@@ -1,0 +1,16 @@
+"""The sets with known truth, where they are at hand."""
+
+from openms_peakplugins import load
+from openms_peakplugins.evaluation.scoring import Score, score
+from openms_peakplugins.evaluation.truth_table import read_truth
+from tests.support import shared
+
+
+def profiles(relative, **options):
+    return [spectrum.get_peaks() for spectrum in load(shared(relative), **options)]
+
+
+def f1_on(name, method):
+    truth = read_truth(shared(f"yardstick/sets/{name}.truth.tsv"))
+    spectra = profiles(f"yardstick/sets/{name}.mzML")
+    return Score.pooled(score(method.run(*arrays).mz, truth[index]) for index, arrays in enumerate(spectra)).f1
