@@ -98,7 +98,8 @@ class _HiRes(Contender):
         found: list[Picks] = []
         for each in spectra:
             profile, centroided = MSSpectrum(), MSSpectrum()
-            profile.set_peaks((each.mz, each.intensity.astype(np.float32)))
+            is_finite = np.isfinite(each.intensity)
+            profile.set_peaks((each.mz[is_finite], each.intensity[is_finite].astype(np.float32)))
             picker.pick(profile, centroided)
             found.append((centroided.get_peaks()[0], None))
         return found

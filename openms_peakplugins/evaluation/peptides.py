@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import IncompatibleDataError, InputCorruptError, InputEmptyError, ParameterError
 from ..methods.settings import Settings, setting
+from .simulators.common import check_range
 from .simulators.isotopes import ISOTOPE_SPACING
 from .truth import Truth
 from .truth_table import read_text
@@ -28,21 +29,30 @@ class DigestSettings(Settings):
     """The defaults are the survey's, but for `resolution`."""
 
     enzyme: str = setting("Trypsin", "The protease, by its name in OpenMS.")
-    missed_cleavages: int = setting(1, "The most that a peptide may have.", low=0, high=10)
-    fixed_modifications: tuple[str, ...] = setting(("Carbamidomethyl (C)",), "By their names in OpenMS.")
-    variable_modifications: tuple[str, ...] = setting(("Oxidation (M)",), "By their names in OpenMS.")
-    max_variable_modifications: int = setting(3, "The most that a peptide may have.", low=1, high=5, advanced=True)
+    missed_cleavages: int = setting(1, "The most missed cleavages in a peptide.", low=0, high=10)
+    fixed_modifications: tuple[str, ...] = setting(
+        ("Carbamidomethyl (C)",), "Those that every such residue has, by their names in OpenMS."
+    )
+    variable_modifications: tuple[str, ...] = setting(
+        ("Oxidation (M)",), "Those that a residue may have, by their names in OpenMS."
+    )
+    max_variable_modifications: int = setting(
+        3, "The most variable modifications of a peptide.", low=1, high=5, advanced=True
+    )
     charges: tuple[int, ...] = setting((1,), "The numbers of protons that peptides carry.", low=1, high=20)
     isotopes: int = setting(
         1, "Peaks per ion. With 1, the monoisotopic one, picks of the other isotopes count as false.", low=1, high=10
     )
-    mz_min: float = setting(800.0, "The lowest true peak.", unit="m/z", low=0)
-    mz_max: float = setting(3500.0, "The highest true peak.", unit="m/z", low=0, high=100_000)
+    mz_min: float = setting(800.0, "True peaks, and the spectra of a benchmark, start here.", unit="m/z", low=0)
+    mz_max: float = setting(
+        3500.0, "True peaks, and the spectra of a benchmark, end here.", unit="m/z", low=0, high=100_000
+    )
     resolution: float = setting(
         5000.0, "m/z over FWHM, which gives the true peaks their widths for the strict rule.", low=10, high=1e8
     )
 
     def check_together(self) -> None:
+        check_range("mz", self.mz_min, self.mz_max)
         if not self.charges:
             raise ParameterError("parameter 'charges' needs at least one charge")
 

@@ -84,6 +84,8 @@ class MeanSpectrum:
             raise IncompatibleDataError(f"there is no profile spectrum with points to average{hint}")
         if {"POSITIVE", "NEGATIVE"} <= polarities:
             self.notes.append("spectra of both polarities were averaged; split them first if that was not meant")
+        if mean.mixes_samplings:
+            self.notes.append("the spectra's sampling steps differ more than tenfold: are they from one analyser?")
         if cleaned:
             self.notes.append(f"NaN or infinite points were dropped from {cleaned:,} spectra")
         return mean

@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 
@@ -66,17 +64,12 @@ def test_zero_stripped_spectra_count_as_zero_where_they_have_no_points():
     np.testing.assert_allclose(np.interp(AXIS, mz, intensity), profile(AXIS, np.mean(heights, axis=0)), atol=0.4)
 
 
-def test_memory_does_not_grow_with_the_number_of_spectra():
-    def peak_memory(count):
-        random = np.random.default_rng(0)
-        axes = (AXIS * random.uniform(0.9999, 1.0001) for _ in range(count))
-        tracemalloc.start()
-        mean_of(stripped(axis, profile(axis)) for axis in axes)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return peak
-
-    assert peak_memory(400) < 1.2 * peak_memory(40)
+def test_the_axis_stops_growing_however_many_spectra_shift_on_it():
+    random = np.random.default_rng(0)
+    axes = (AXIS * random.uniform(0.9999, 1.0001) for _ in range(300))
+    mz, _ = mean_of(stripped(axis, profile(axis)) for axis in axes)
+    assert len(mz) < 1.3 * len(clean(*stripped(AXIS, profile(AXIS))))
+    assert np.diff(mz).min() > 0.0099
 
 
 def test_heights_and_areas_over_a_slope_on_another_axis():

@@ -97,6 +97,12 @@ def test_mixed_polarities_are_warned_of(samples):
         pick_mean_spectrum(PeakPickerLMS(), experiment_of(samples))
 
 
+def test_mixed_analysers_are_warned_of(samples):
+    coarse = spectrum_of(known_spectrum(APEXES, HEIGHTS[0], fwhm=2, step=0.3, points=400))
+    with pytest.warns(PeakPluginsWarning, match="one analyser"):
+        pick_mean_spectrum(PeakPickerLMS(), experiment_of([*samples, coarse]))
+
+
 def test_a_mean_without_peaks_gives_an_empty_table():
     with pytest.warns(PeakPluginsWarning, match="no peak was found"):
         study = pick_mean_spectrum(

@@ -93,10 +93,14 @@ def test_plain_list_of_masses(capsys):
 def test_truth_from_a_digest():
     Path("protein.fasta").write_text(">two peptides\nLFTGHPETLEKYKELGFQG\n", encoding="utf-8")
     masses = digest("LFTGHPETLEKYKELGFQG").mz
-    known = known_spectrum([941.473, 1271.663], [900, 900], start=800, points=80_000)
+    known = known_spectrum([750.0, 941.473, 1271.663], [900] * 3, start=700, points=85_000)
     np.savetxt("digest.txt", np.column_stack((known.mz, known.intensity)))
-    assert run("-in digest.txt -fasta protein.fasta -pickers PeakPickerLMS -out scores.tsv") == 0
-    assert table("scores.tsv").loc["PeakPickerLMS", ["wanted", "found"]].tolist() == [len(masses), 2]
+    assert (
+        run("-in digest.txt -fasta protein.fasta -pickers PeakPickerLMS -grid signal_to_noise=50 -out_trials t.tsv")
+        == 0
+    )
+    row = table("t.tsv").set_index("parameters").loc["signal_to_noise=50.0"]
+    assert row[["wanted", "found", "false"]].tolist() == [len(masses), 2, 0]
 
 
 @pytest.mark.parametrize(

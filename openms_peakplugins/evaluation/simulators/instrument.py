@@ -20,15 +20,27 @@ _REACH_IN_SD = 6
 class Instrument(Settings):
     """Ions are singly charged. Times are counted in bins of the digitiser, from the end of the delay."""
 
-    first_length: float = setting(17.0, "From the plate to the first grid.", unit="mm", low=5, high=100, advanced=True)
-    first_voltage: float = setting(2000.0, "Across the first field.", unit="V", low=500, high=1e5, advanced=True)
-    second_length: float = setting(8.0, "Between the two grids.", unit="mm", low=1, high=100, advanced=True)
-    second_voltage: float = setting(20000.0, "Across the second field.", unit="V", low=500, high=1e5, advanced=True)
-    drift_length: float = setting(1.0, "Of the field-free tube.", unit="m", low=0.1, high=10, advanced=True)
-    delay: float = setting(600.0, "From the laser shot to extraction.", unit="ns", low=0, high=2000, advanced=True)
-    bin_width: float = setting(4.0, "Of the digitiser.", unit="ns", low=0.1, high=100, advanced=True)
+    first_length: float = setting(
+        17.0, "The distance from the plate to the first grid.", unit="mm", low=5, high=100, advanced=True
+    )
+    first_voltage: float = setting(
+        2000.0, "The voltage across the first field.", unit="V", low=500, high=1e5, advanced=True
+    )
+    second_length: float = setting(
+        8.0, "The distance between the two grids.", unit="mm", low=1, high=100, advanced=True
+    )
+    second_voltage: float = setting(
+        20000.0, "The voltage across the second field.", unit="V", low=500, high=1e5, advanced=True
+    )
+    drift_length: float = setting(1.0, "The length of the field-free tube.", unit="m", low=0.1, high=10, advanced=True)
+    delay: float = setting(
+        600.0, "The time from the laser shot to extraction.", unit="ns", low=0, high=2000, advanced=True
+    )
+    bin_width: float = setting(4.0, "The time between two points.", unit="ns", low=0.1, high=100, advanced=True)
     velocity: float = setting(350.0, "The ions' mean initial velocity.", unit="m/s", low=0, high=1500, advanced=True)
-    velocity_sd: float = setting(50.0, "Its standard deviation.", unit="m/s", low=0, high=500, advanced=True)
+    velocity_sd: float = setting(
+        50.0, "The standard deviation of the initial velocity.", unit="m/s", low=0, high=500, advanced=True
+    )
     broadening: float = setting(
         1.17,
         "A factor on the width of every peak. The default gives the widths of Morris's published spectra.",

@@ -37,7 +37,9 @@ class IsotopeSettings(Settings):
     points_per_fwhm: float = setting(4.0, "How densely peaks are sampled.", low=1, high=50)
     height: float = setting(5000.0, "The median height of a molecule's tallest peak.", low=1e-9, high=1e12)
     log2_height_sd: float = setting(1.5, "The standard deviation of log2 height between molecules.", low=0, high=5)
-    variability: float = setting(0.5, "That of one molecule between spectra.", low=0, high=5)
+    variability: float = setting(
+        0.5, "The standard deviation of a molecule's log2 height between spectra.", low=0, high=5
+    )
     noise: float = setting(100.0, "The standard deviation of the white noise.", low=0, high=1e12)
 
     def check_together(self) -> None:

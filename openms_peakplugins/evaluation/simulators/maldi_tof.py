@@ -34,13 +34,16 @@ class MaldiTofSettings(Settings):
     mz_min: float = setting(1200.0, "Where a spectrum starts.", unit="m/z", low=1000, high=100_000)
     mz_max: float = setting(30000.0, "Where a spectrum ends.", unit="m/z", low=1100, high=200_000)
     log2_height: float = setting(9.8, "The mean log2 height of the proteins' peaks.", low=0, high=24)
-    log2_height_sd: float = setting(1.6, "Its standard deviation between proteins.", low=0, high=3)
+    log2_height_sd: float = setting(1.6, "The standard deviation of log2 height between proteins.", low=0, high=3)
     variability: float = setting(
         1.0, "The typical standard deviation of one protein's log2 height between samples.", low=0, high=2
     )
     noise: float = setting(66.0, "The standard deviation of the white noise.", low=0, high=1e9)
     ion_intensity: float = setting(
-        85.0, "What one ion adds to the intensity, and so a peak's variance per intensity. If 0, none.", low=0, high=1e6
+        85.0,
+        "What one ion adds to the intensity, and so a peak's variance per intensity; 0 for no such noise.",
+        low=0,
+        high=1e6,
     )
     baseline: float = setting(5000.0, "The baseline at the first point.", low=0, high=1e9)
     baseline_decay: float = setting(1500.0, "The baseline falls by a factor of e in this.", unit="points", low=1)

@@ -8,6 +8,7 @@ from ..signal import Signal
 FEWEST_POINTS = 3
 # The axis gives way to a spectrum that is this much finer, so that it can be refined only a few times.
 _REFINEMENT = 2.0
+_OTHER_ANALYSER = 10.0
 
 
 class RunningMean:
@@ -20,6 +21,7 @@ class RunningMean:
     def __init__(self) -> None:
         self.count = 0
         self._stripped = 0
+        self._finest, self._coarsest = np.inf, 0.0
         self._mz, self._sum, self._coverage = np.empty(0), np.empty(0), np.empty(0)
 
     def add(self, signal: Signal) -> None:
@@ -42,6 +44,13 @@ class RunningMean:
             self._coverage += np.interp(self._mz, mz, coverage)
         self.count += 1
         self._stripped += is_stripped
+        step = float(signal.step_at(np.array([len(signal) // 2]))[0])
+        self._finest, self._coarsest = min(self._finest, step), max(self._coarsest, step)
+
+    @property
+    def mixes_samplings(self) -> bool:
+        """Whether the spectra's steps differ as those of different analysers do."""
+        return self._coarsest > _OTHER_ANALYSER * self._finest
 
     def profile(self) -> tuple[Floats, Floats]:
         """The m/z and intensity of the mean so far."""

@@ -33,7 +33,7 @@ def known_spectra(source: Source, table: TruthTable, call: Call) -> list[KnownSp
             f"{call['truth']}: names spectrum {last}, but {source.path} has only {source.spectrum_count:,}; "
             "spectra are counted from 0"
         )
-    spectra = list(islice(_profiles(source, table, call["force"]), call["first"] or None))
+    spectra = list(islice(_profiles(source, table, call), call["first"] or None))
     if not spectra:
         raise IncompatibleDataError(f"{source.path}: the file holds no profile spectra")
     for doubt in _doubts(spectra, call.settings["match"]):
@@ -41,12 +41,14 @@ def known_spectra(source: Source, table: TruthTable, call: Call) -> list[KnownSp
     return spectra
 
 
-def _profiles(source: Source, table: TruthTable, force: bool) -> Iterator[KnownSpectrum]:
+def _profiles(source: Source, table: TruthTable, call: Call) -> Iterator[KnownSpectrum]:
+    """A digest says nothing of what lies outside its range, so that is cut off."""
+    low, high = (call.settings["digest"].mz_min, call.settings["digest"].mz_max) if call["fasta"] else (-np.inf, np.inf)
     for index, spectrum in enumerate(source.spectra()):
-        if judge(spectrum, (), force)[0] is Verdict.PROCESSED:
+        if judge(spectrum, (), call["force"])[0] is Verdict.PROCESSED:
             mz, intensity = spectrum.get_peaks()
-            is_finite = np.isfinite(mz) & np.isfinite(intensity)
-            yield KnownSpectrum(mz[is_finite], intensity[is_finite], table[index])
+            kept = (mz > low) & (mz < high)
+            yield KnownSpectrum(mz[kept], intensity[kept], table[index])
 
 
 def _doubts(spectra: list[KnownSpectrum], matching: Matching) -> Iterator[str]:

@@ -60,7 +60,8 @@ def run(call: Call) -> None:
     with Outputs([*source.files, *(call[key] for key in ("truth", "fasta", "picker_ini") if call[key])]) as outputs:
         _check_outputs(call, outputs)
         spectra = known_spectra(source, table, call)
-        title = f"{printable(source.path.name)}: {len(spectra):,} spectra, {call.settings['match'].rule} rule"
+        noun = "spectrum" if len(spectra) == 1 else "spectra"
+        title = f"{printable(source.path.name)}: {len(spectra):,} {noun}, {call.settings['match'].rule} rule"
         log.info("%s", title)
         announce_compiling()
         bench, untuned = _Bench(spectra, call), []
