@@ -1,0 +1,71 @@
+"""Spectra that are mostly zeros have no noise to measure. The smallest signals that were kept stand in for it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...numerics.arrays import Floats, Indices, Mask
+from .filters import local_ratio
+from .noise import BLOCK, FINEST
+
+_LEAST_ZEROS = 0.02
+_MOSTLY_ZEROS, _SOME_ZEROS = 0.3, 0.05
+# A threshold lies at twice the noise or more.
+_NOISE_PER_EDGE = 0.4
+
+
+class Runs(NamedTuple):
+    """The stretches between zeros; `edges` are their points that have a zero beside them."""
+
+    starts: Indices
+    stops: Indices
+    edges: Indices
+
+
+class StandIn(NamedTuple):
+    """For each block, the least noise, and whether that is all there is to know."""
+
+    level: Floats
+    only: Mask
+
+
+def find_runs(y: Floats) -> Runs | None:
+    """None if the spectrum is an ordinary trace."""
+    kept = y != 0
+    if np.count_nonzero(kept) > (1 - _LEAST_ZEROS) * len(y) or y.min() < 0:
+        return None
+    starts, stops = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2).T
+    return Runs(starts, stops, np.concatenate([starts[starts > 0], stops[stops < len(y)] - 1]))
+
+
+def edge_level(y: Floats, runs: Runs) -> float:
+    return max(_NOISE_PER_EDGE * float(np.median(y[runs.edges])), FINEST)
+
+
+def stand_in(y: Floats, runs: Runs, fwhm: float) -> StandIn:
+    """`fwhm` is that of the strong peaks, in points. Runs that are shorter are single ions, not small peaks."""
+    starts = np.arange(0, len(y), BLOCK)
+    sizes = np.diff(starts, append=len(y)).astype(float)
+    zeros = np.add.reduceat(y == 0, starts, dtype=float)
+    zero_share = local_ratio(zeros, sizes, 12.0)
+    lengths, edges = runs.stops - runs.starts, y[runs.edges]
+    counted = len(edges) > 20 and np.mean(edges < 1.01 * edges.min()) > 0.25
+    if counted or (len(lengths) > 20 and np.median(lengths) < 0.8 * fwhm):
+        level = _pulse_height(y, runs, lengths <= max(2 * fwhm, np.median(lengths)))
+        return StandIn(level * np.minimum(zero_share / _MOSTLY_ZEROS, 1), np.zeros(len(starts), dtype=bool))
+    thresholded = zero_share > (_SOME_ZEROS if zeros.sum() > _MOSTLY_ZEROS * len(y) else _MOSTLY_ZEROS)
+    typical = edge_level(y, runs)
+    # Tall peaks that were cut off on their flanks must not raise the level.
+    logs = np.log(np.clip(_NOISE_PER_EDGE * edges / typical, 0.01, 4.5))
+    sums, counts = (np.bincount(runs.edges // BLOCK, each, len(starts)).astype(float) for each in (logs, None))
+    return StandIn(typical * np.exp(local_ratio(sums, counts + 1e-3, 20.0)) * thresholded, thresholded)
+
+
+def _pulse_height(y: Floats, runs: Runs, short: Mask) -> float:
+    """The variance of sparse shot noise over its mean: one ion for counts, more where pulse heights vary."""
+    marks = np.zeros(len(y) + 1)
+    marks[runs.starts[short]], marks[runs.stops[short]] = 1, -1
+    values = y[np.cumsum(marks[:-1]) > 0]
+    values = np.minimum(values, np.quantile(values, 0.99))
+    mean = values.sum() / (len(values) + np.count_nonzero(y == 0))
+    return max(float(values @ values / values.sum() - mean), float(values.min()))
