@@ -91,7 +91,7 @@ class ShapeRatio(Settings):
     def select(self, trace: Trace, maxima: Indices) -> Indices:
         mz = trace.signal.mz
         if self.window_unit == "points":
-            start, end = (trace.signal.mz_at(maxima + side * self.window / 2) for side in (-1, 1))
+            start, end = (trace.signal.mz_at(maxima.astype(float) + side * self.window / 2) for side in (-1, 1))
         else:
             width = self.window * (1e-6 * np.abs(mz[maxima]) if self.window_unit == "ppm" else 1)
             start, end = mz[maxima] - width / 2, mz[maxima] + width / 2
@@ -120,7 +120,7 @@ class PeakWidth(Width):
     def select(self, trace: Trace, maxima: Indices) -> Indices:
         above = trace.corrected > trace.noise
         maxima = maxima[above[maxima]]
-        edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
+        edges = np.flatnonzero(np.diff(above, prepend=False, append=False)).astype(float)
         run = np.searchsorted(edges, maxima, side="right")
         return maxima[self.admits(trace.signal, edges[run - 1] - 0.5, edges[run] - 0.5)]
 
