@@ -5,6 +5,7 @@ all derive from `Settings.parameters()`. A field that is itself a `Settings` is 
 """
 
 import difflib
+import inspect
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -107,6 +108,11 @@ def _convert(value: Any, kind: type) -> Any:
 @dataclass(frozen=True)
 class Settings:
     """Base of all settings. An instance is always valid, and travels as the plain values of `to_values`."""
+
+    def __init_subclass__(cls) -> None:
+        for name in inspect.get_annotations(cls):
+            if hasattr(Settings, name):
+                raise TypeError(f"the field {cls.__name__}.{name} would hide the method of that name")
 
     def __post_init__(self) -> None:
         for parameter in self.parameters():

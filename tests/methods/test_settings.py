@@ -65,3 +65,10 @@ def test_a_wrong_value_names_the_key_and_its_range(key, value, allowed):
 def test_an_unknown_key_gets_a_suggestion():
     with pytest.raises(ParameterError, match="did you mean 'refine'"):
         Example().updated({"refined": True})
+
+
+def test_a_field_may_not_hide_a_method():
+    with pytest.raises(TypeError, match=r"Clashing\.sections"):
+
+        class Clashing(Settings):
+            sections: int = setting(4, "How many.")
