@@ -69,8 +69,8 @@ class Layers:
         return cls(signal.mz, signal.intensity, baseline, threshold, total)
 
     def curves(self) -> dict[str, Floats]:
-        """Those that exist, by name."""
-        named = {"signal": self.signal, "baseline": self.baseline, "threshold": self.threshold, "fit": self.fit}
+        """Those that exist, by name, in the order of drawing."""
+        named = {"signal": self.signal, "fit": self.fit, "baseline": self.baseline, "threshold": self.threshold}
         return {name: curve for name, curve in named.items() if curve is not None}
 
     def part(self, points: Indices | slice) -> Self:

@@ -25,6 +25,8 @@ OTHER_TOOLS: dict[str, Entry] = {
 
 # These exist only as `peakplugins NAME`.
 COMMANDS: dict[str, Entry] = {
+    "register": Entry(".registration:REGISTER", "Adds the tools to an OpenMS installation, for TOPPAS pipelines."),
+    "unregister": Entry(".registration:UNREGISTER", "Takes the tools out of an OpenMS installation again."),
     "speed": Entry(".speed_tool:TOOL", "Measures time and memory on this machine."),
 }
 

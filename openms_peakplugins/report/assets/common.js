@@ -45,10 +45,10 @@ const PLOT_CONFIG = {
 };
 
 function axis(title, more = {}) {
-  return { title: { text: title }, gridcolor: "#eef0f3", zeroline: false, exponentformat: "e", automargin: true, ...more };
+  return { title: { text: title }, gridcolor: "#eef0f3", zeroline: false, exponentformat: "SI", ...more };
 }
 
 function layout(more) {
   const font = { family: "system-ui, sans-serif", size: 12 };
-  return { margin: { l: 70, r: 10, t: 28, b: 40 }, font, showlegend: false, hovermode: "closest", ...more };
+  return { margin: { l: 70, r: 10, t: 28, b: 44 }, font, showlegend: false, hovermode: "closest", ...more };
 }

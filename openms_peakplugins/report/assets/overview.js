@@ -59,7 +59,7 @@ async function showImages({ ions, width, binning, first_x, first_y }) {
       z: indices(0, values.length / width).map((row) => values.subarray(row * width, (row + 1) * width)),
       ...{ x0: first_x + middle, dx: binning, y0: first_y + middle, dy: binning },
       ...{ zmin: 0, zmax: lit[Math.floor(0.99 * lit.length)] ?? 1, colorscale: "Viridis" },
-      colorbar: { thickness: 10, outlinewidth: 0, exponentformat: "e" },
+      colorbar: { thickness: 10, outlinewidth: 0, exponentformat: "SI" },
       hoverongaps: false,
       hovertemplate: "x %{x}, y %{y}<br>%{z:.3g}<extra></extra>",
     };
@@ -67,7 +67,7 @@ async function showImages({ ions, width, binning, first_x, first_y }) {
     const axes = {
       xaxis: axis("", plain),
       yaxis: axis("", { ...plain, autorange: "reversed", scaleanchor: "x" }),
-      margin: { l: 30, r: 10, t: 8, b: 24 },
+      margin: { l: 36, r: 60, t: 8, b: 24 },
     };
     await Plotly.newPlot(box, [image], layout(axes), PLOT_CONFIG);
   }

@@ -82,7 +82,7 @@ class SpectrumPlot {
     const traces = [...this.curves].map(([name, values]) => ({
       ...outline(this.mz, (i) => values[i], first, stop),
       name,
-      line: { color: this.colours[name], width: name === "signal" ? 1 : 1.4, dash: name === "threshold" ? "dash" : "solid" },
+      line: { color: this.colours[name], width: 1.1, dash: name === "threshold" ? "dash" : "solid" },
     }));
     if (stop - first <= MOST_DOTTED_POINTS) Object.assign(traces[0], { mode: "lines+markers", marker: { size: 4 } });
     const signal = this.curves.get("signal");
