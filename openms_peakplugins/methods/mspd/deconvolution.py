@@ -62,11 +62,13 @@ def deconvolve(
     owner, guesses = owner[order], np.concatenate((large_guesses, small_guesses))[order]
     is_shoulder, source = order >= len(parents), np.concatenate((parents, rows))[order]
     flexible = _FLEXIBLE_MODEL if model == "auto" else model
-    alone = _fit(x, net, segments, large_guesses, np.arange(len(parents)), flexible)
-    together = _fit(x, net, segments, guesses, owner, flexible)
+    # Each segment twice in one call: with the large peak alone, and with its shoulders.
+    owners = np.concatenate((np.arange(len(parents)), len(parents) + owner))
+    trial = _fit(x, net, np.tile(segments, (2, 1)), np.concatenate((large_guesses, guesses)), owners, flexible)
+    alone, together = trial.residual.reshape(2, -1)
 
     has_points = np.diff(segments)[:, 0] >= _FEWEST_POINTS_PER_PEAK * np.bincount(owner)
-    is_confirmed = has_points & (alone.residual > _LEAST_IMPROVEMENT * together.residual)
+    is_confirmed = has_points & (alone > _LEAST_IMPROVEMENT * together)
     if not is_confirmed.any():
         return None
     members = is_confirmed[owner]

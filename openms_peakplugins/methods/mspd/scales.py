@@ -93,7 +93,9 @@ def _scales_of_tall_peaks(y: Floats) -> Floats:
         noise = min(MAD_TO_SIGMA * row_quantiles(sample, 0.5)[0], most_noise)
         least = max(_BLOB_SIGNAL_TO_NOISE * noise, flat)
         tops = local_maxima(np.maximum(response, least))
-        points = (tops + 0.5) * bin_size
+        if len(tops) == 0:
+            continue
+        points = (tops.astype(float) + 0.5) * bin_size
         below = np.maximum(_at(finer, finer_bin, points - bin_size / 4), _at(finer, finer_bin, points + bin_size / 4))
         here, above = response[tops], _at(coarser, coarser_bin, points)
         is_blob = here > below
