@@ -18,6 +18,8 @@ _FIRST_SHADOW, _LEAST_SHADOW, _MOST_SHADOW = (0.04, 0.04), (0.01, 0.01), (0.12, 
 _SHADOW_PER_STRAY = 2.5
 # Detectors distort their tallest peaks. This much is added to the tallest one's shadow, and less to the others'.
 _DISTORTION = 0.025
+# A peak of less than this many times the noise is not tall, even if it is the tallest.
+_TALL = 150.0
 
 
 class Model:
@@ -30,7 +32,7 @@ class Model:
 
     def __init__(self, grid: Grid, law: Floats, scatter: float) -> None:
         self.grid, self.law, self.scatter = grid, law, scatter
-        self.shape = Shape.gaussian()
+        self.shape, self._tall = Shape.gaussian(), 1e-9
         self._set_shadow(*_FIRST_SHADOW)
         self.set_components(np.empty((0, COLUMNS)))
 
@@ -39,7 +41,7 @@ class Model:
 
     def set_components(self, components: Floats) -> None:
         self.components = components
-        self.distortion = _DISTORTION / self.core_shadow / float(components[:, HEIGHT].max(initial=1e-9))
+        self.distortion = _DISTORTION / self.core_shadow / float(components[:, HEIGHT].max(initial=self._tall))
         self.curve = render(components, len(self.grid), self.shape.profile, 0.0)
         self.shadow = render(components, len(self.grid), self.shadow_profile, self.distortion)
 
@@ -61,11 +63,14 @@ class Model:
         apex = main[:, APEX]
         gaps = np.concatenate(([np.inf], apex[1:] - apex[:-1], [np.inf]))
         isolated = main[np.minimum(gaps[:-1], gaps[1:])[: len(main)] > 1.3 * np.exp(main[:, LOG_FWHM])]
+        off_law = np.abs(isolated[:, LOG_FWHM] - self.law[self.grid.zone(isolated[:, APEX])])
+        isolated = isolated[off_law < 0.1 + 3 * self.scatter]
         strength = isolated[:, HEIGHT] / np.sqrt(floor[self.grid.zone(isolated[:, APEX])])
         best = isolated[np.argsort(-strength, kind="stable")[: min(_MOST_SHAPE_PEAKS, np.count_nonzero(strength > 3))]]
         if len(best) == 0:
             return 0.0
         area = self.shape.profile.value.sum()
+        self._tall = _TALL * float(np.sqrt(floor[self.grid.zone(best[:1, APEX])[0]]))
         curve = render(main, len(self.grid), self.shape.profile, 0.0)
         sample = sample_peaks(best, signal - curve, curve, floor, gain, slack)
         self.shape, remains = learn_shape(self.shape, sample, self.shadow_profile)

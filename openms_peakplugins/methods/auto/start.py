@@ -23,7 +23,7 @@ Background = TraceBackground | MagnitudeBackground
 
 _BINS_PER_FWHM = 6.0
 _FWHM_WITHOUT_PEAKS = 6.0
-_SCATTER_ABOUT_GIVEN_WIDTH = 0.05
+_SCATTER_ABOUT_GIVEN_WIDTH = 0.03
 _FIRST_SCATTER = 0.15
 
 
