@@ -18,8 +18,9 @@ from .settings import LARKSettings
 from .width import typical_fwhm
 
 _NARROWEST_PRIOR = 1.5
-# Lengths, in typical FWHM.
-_BACKGROUND_SEGMENT, _NOISE_WINDOW, _MISFIT_WINDOW = 16, 150, 2
+# Lengths, in typical FWHM. The background must not follow the long tails of a Cauchy kernel.
+_BACKGROUND_SEGMENT = {"gaussian": 16, "cauchy": 60}
+_NOISE_WINDOW, _MISFIT_WINDOW = 150, 2
 _BACKGROUND_ROUNDS = 12
 # The sum of squares of a Gaussian of height 1, per point of its FWHM.
 _ENERGY_PER_FWHM = 0.7526
@@ -53,12 +54,12 @@ class Scene:
 def survey(signal: Signal, settings: LARKSettings) -> Scene:
     unit = float(np.ptp(signal.intensity))
     y = signal.intensity / unit
-    fwhm = in_points(signal, 1e6 / settings.resolution, "ppm") if settings.resolution >= 1 else typical_fwhm(y)
+    fwhm = in_points(signal, 1e6 / max(settings.resolution, 1), "ppm") if settings.resolution else typical_fwhm(y)
     fwhm = np.maximum(fwhm, _NARROWEST_PRIOR)
     noise = _noise(y, fwhm)
     height_error = noise / np.sqrt(_ENERGY_PER_FWHM * fwhm)
     blurred = with_window(lambda part, points: gaussian(part, points / 4 / FWHM_PER_SIGMA), y, 2 * fwhm)
-    background = _background(blurred, fwhm, height_error)
+    background = _background(blurred, _BACKGROUND_SEGMENT[settings.kernel] * fwhm, height_error)
     excess, smoothed = y - background, blurred - background
     level = np.maximum(smoothed, 0)
     nearby = with_window(scipy.ndimage.maximum_filter1d, level, _MISFIT_WINDOW * fwhm)
@@ -76,9 +77,9 @@ def _noise(y: Floats, fwhm: Floats) -> Floats:
     return np.maximum(with_window(quartile_noise, response, np.minimum(_NOISE_WINDOW * fwhm, len(y))), _LEAST_NOISE)
 
 
-def _background(blurred: Floats, fwhm: Floats, height_error: Floats) -> Floats:
+def _background(blurred: Floats, segment: Floats, height_error: Floats) -> Floats:
     """Lines through segment means, with what stands above the noise cut off again and again."""
-    edges = segment_edges(_BACKGROUND_SEGMENT * fwhm)
+    edges = segment_edges(segment)
     background = through_segments(segment_quantiles(blurred, edges, 0.5), edges)
     for _ in range(_BACKGROUND_ROUNDS):
         background = through_segments(segment_means(np.minimum(blurred, background + height_error), edges), edges)
