@@ -25,7 +25,7 @@ def detect(signal: Signal, settings: AutopiquerSettings) -> Peaks:
     y = signal.intensity
     net = y - curve.baseline
     tops = local_maxima(y)
-    tops = tops[(y[tops] > curve.threshold[tops]) & (net[tops] > 0)]
+    tops = tops[(y[tops] > curve.threshold[tops]) & (net[tops] > np.finfo(float).eps * np.ptp(y))]
     found = measure(signal.mz, net, tops)
     # Thresholded data have no noise left. The faintest point that was kept is then the best bound on it.
     noise = np.where(curve.noise[tops] > 0, curve.noise[tops], np.min(net, where=net > 0, initial=np.inf))

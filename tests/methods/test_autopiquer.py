@@ -56,3 +56,9 @@ def test_f1_on_dense_top_down_spectra():
 
 def test_unsmoothed_counts_get_a_warning():
     assert "smooth" in METHOD.run(*profiles("yardstick/sets/reflector.mzML")[0]).notes[0]
+
+
+def test_maxima_in_the_rounding_error_are_no_peaks():
+    known = known_spectrum([1010], [900], fwhm=0.1, noise=0, points=1500)
+    known.intensity[1200] = 5e-324
+    assert len(METHOD.run(known.mz, known.intensity)) == 1

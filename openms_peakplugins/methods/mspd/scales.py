@@ -14,7 +14,7 @@ from .settings import MSPDSettings
 _FALLBACK_SCALE = 8.0
 _LARGEST_SCALE = 2000.0
 _SCALES_PER_OCTAVE = 3
-_POINTS_PER_FINEST_SCALE = 1.4
+_POINTS_PER_FINEST_SCALE = 1.2
 # The range of scales, as multiples of the typical peak's; it is widened if the narrow or wide peaks need that.
 _FINEST, _COARSEST = 0.22, 1.6
 _FINEST_OF_NARROW = 0.6
