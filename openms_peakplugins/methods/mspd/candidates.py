@@ -84,7 +84,7 @@ class _Transform:
     def candidates(self, threshold: Floats | float) -> Candidates:
         ridges, plan = self.ridges, self.plan
         counts = plan.scales[self.row] >= plan.counted_from
-        coefficient, rise = np.where(counts, ridges.coefficient, 0), np.where(counts, self._rise(), 0)
+        coefficient, rise = np.where(counts, ridges.coefficient, 0), self._rise()
         strongest, is_normal = self._best(coefficient, threshold)
         most_prominent, is_prominent = self._best(rise, threshold)
         at = np.where(is_normal, strongest, most_prominent)
@@ -96,7 +96,7 @@ class _Transform:
             is_normal=is_normal,
             centre=plan.point_of(self.column[at]),
             scale=plan.scales[self.row[at]],
-            maximum=coefficient[at],
+            maximum=ridges.coefficient[at],
             snr=np.where(is_normal, coefficient[at], rise[at]) / self.noise[at],
             noise=self.noise[at],
             first=first,

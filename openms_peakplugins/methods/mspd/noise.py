@@ -25,6 +25,7 @@ _FOURTH_DIFFERENCE_VARIANCE = 70
 _ROUGHNESS_DISCOUNT = 0.9
 _ROUGHNESS_REACH_IN_SCALES = 2
 _LEAST_ROUGHNESS_REACH = 16
+_ROUGHNESS_BINS_PER_SCALE = 2.5
 
 
 def background_noise(y: Floats, coefficients: Floats, plan: Plan, row: Indices, column: Indices, span: float) -> Floats:
@@ -68,7 +69,7 @@ def roughness(y: Floats, plan: Plan, column: Indices, scale: Floats) -> Floats:
         return np.zeros(len(column))
     reach = np.maximum(_ROUGHNESS_REACH_IN_SCALES * scale, _LEAST_ROUGHNESS_REACH).astype(np.intp)
     # Single points give the steadiest estimate; only bins show noise that is correlated over a few points.
-    sizes = {1, max(plan.bin_size // 2, 1)}
+    sizes = {1, max(int(min(plan.counted_from, len(y) / 4) / _ROUGHNESS_BINS_PER_SCALE), 1)}
     variances = [size * _white_variance(binned(y, size), column // size, reach // size) for size in sizes]
     return _ROUGHNESS_DISCOUNT * np.sqrt(np.max(variances, axis=0))
 

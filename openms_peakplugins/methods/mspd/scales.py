@@ -18,6 +18,10 @@ _POINTS_PER_FINEST_SCALE = 1.2
 # The range of scales, as multiples of the typical peak's; it is widened if the narrow or wide peaks need that.
 _FINEST, _COARSEST = 0.22, 1.6
 _FINEST_OF_NARROW = 0.6
+# Blobs much narrower than the typical one are spikes of noise.
+_NARROWEST = 0.4
+# Below this multiple, noise on a tall peak passes for a peak. A shoulder found there has to be borne out by a fit.
+_COUNTED_FROM = 0.38
 
 _OCTAVES = 10
 _FEWEST_BINS = 12
@@ -35,7 +39,7 @@ class Plan:
 
     Attributes:
         typical: the scale at which the spectrum's peaks answer most, in points.
-        counted_from: the scale from which a ridge's maximum counts. Finer ones only help to place it.
+        counted_from: the scale from which a ridge's maximum counts. Finer ones place it, and show shoulders.
         bin_size: how many points may be averaged before the transform, without the finest wavelet noticing.
     """
 
@@ -60,21 +64,22 @@ def make_plan(y: Floats, settings: MSPDSettings) -> Plan:
     found = np.sort(_scales_of_tall_peaks(y))
     ranks = [len(found) // 10, len(found) // 2, -1 - len(found) // 10]
     narrow, typical, wide = found[ranks].tolist() if len(found) else [_FALLBACK_SCALE] * 3
-    finest = max(min(_FINEST * typical, _FINEST_OF_NARROW * narrow), 1.0)
+    narrow = max(narrow, _NARROWEST * typical)
+    counted_from = min(_COUNTED_FROM * typical, _FINEST_OF_NARROW * narrow)
     if settings.scales:
         scales = np.unique(settings.scales)
-        finest = min(finest, scales[len(scales) // 2])
     else:
+        finest = max(min(_FINEST * typical, counted_from), 1.0)
         coarsest = min(max(_COARSEST * typical, wide), _LARGEST_SCALE)
         # One ladder for all spectra, so that similar ones get the same scales.
         lowest, highest = np.rint(_SCALES_PER_OCTAVE * np.log2([finest, coarsest]))
         scales = 2 ** (np.arange(lowest, highest + 1) / _SCALES_PER_OCTAVE)
-        finest = scales[0]
+    counted_from = float(scales[np.abs(scales[: len(scales) // 2 + 1] - counted_from).argmin()])
     # The smoother's kernel is about penalty ** (1/4) points wide; this leaves a narrow peak 96% of its height.
     suited = (narrow / 6) ** 4
     penalty = {"auto": suited, "fixed": settings.smoothing_penalty, "none": 0.0}[settings.smoothing]
     bin_size = max(int(min(scales[0] / _POINTS_PER_FINEST_SCALE, len(y) / _FEWEST_BINS)), 1)
-    return Plan(typical, scales, finest, penalty, bin_size)
+    return Plan(typical, scales, counted_from, penalty, bin_size)
 
 
 def binned(y: Floats, size: int) -> Floats:
