@@ -79,8 +79,9 @@ class MeanSpectrum:
             polarities.add(polarity)
             cleaned += bool(signal.notes)
         if mean.count == 0:
-            reasons = ", ".join(f"{count:,} {reason}" for reason, count in self.skipped.items())
-            hint = f" (skipped: {reasons}); only MS level 1 is taken, unless ms_levels names others" if reasons else ""
+            hint = "".join(f"; skipped {count:,} {reason}" for reason, count in self.skipped.items())
+            if self.skipped[Verdict.OTHER_LEVEL.value]:
+                hint += "; only MS level 1 is taken, unless ms_levels names others"
             raise IncompatibleDataError(f"there is no profile spectrum with points to average{hint}")
         if {"POSITIVE", "NEGATIVE"} <= polarities:
             self.notes.append("spectra of both polarities were averaged; split them first if that was not meant")
