@@ -90,4 +90,5 @@ METHOD = PickerMethod(
     citations=(SURVEY,),
     threshold_key="snr:min",
     gap_padding=GAP_PADDING,
+    optional_columns=lambda settings: settings.model_fit.columns if "model_fit" in settings.criteria else (),
 )

@@ -33,6 +33,7 @@ class PickerMethod(Generic[AnyPickerSettings]):
         manual: a paragraph for help pages and docstrings.
         detect: gets a signal that is not constant and has `FEWEST_POINTS` or more; may return peaks in any order.
         extra_columns: the columns that `detect` always adds, so that an empty result has them too.
+        optional_columns: likewise, those that it adds under some settings only.
         threshold_key: the parameter that trades sensitivity against false peaks, which benchmarks sweep.
         gap_padding: how many background points each side of a gap needs, to keep the method's windows apart.
         across_spectra: a last step over the peak lists of a whole run, taken when `needs_all_spectra` is true.
@@ -45,15 +46,16 @@ class PickerMethod(Generic[AnyPickerSettings]):
     extra_columns: tuple[str, ...] = ()
     threshold_key: str = ""
     gap_padding: int = DEFAULT_GAP_PADDING
+    optional_columns: Callable[[AnyPickerSettings], tuple[str, ...]] = lambda settings: ()
     across_spectra: Callable[[Sequence[Peaks], AnyPickerSettings], list[Peaks]] | None = None
     needs_all_spectra: Callable[[AnyPickerSettings], bool] = lambda settings: False
 
     def run(self, mz: ArrayLike, intensity: ArrayLike, settings: AnyPickerSettings | None = None) -> Peaks:
         """Pick raw arrays. The peaks are finite, have positive heights, and their m/z strictly increases."""
+        settings = settings or self.settings()
         signal = clean(mz, intensity, self.gap_padding)
         if np.count_nonzero(signal.measured) < FEWEST_POINTS or np.ptp(signal.intensity) == 0:
-            return Peaks.empty(self.extra_columns, notes=signal.notes)
-        settings = settings or self.settings()
+            return Peaks.empty(self.extra_columns + self.optional_columns(settings), notes=signal.notes)
         tops = saturation.find_flat_tops(signal)
         if len(tops) == 0:
             peaks = self.detect(signal, settings)

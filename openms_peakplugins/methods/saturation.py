@@ -51,4 +51,5 @@ def merge_on_tops(peaks: Peaks, domed: Signal, clip: float, tops: Indices) -> Pe
         if height[tallest] > rise:
             height[tallest] -= rise
     note = "flat tops at the highest intensity look saturated: their heights are too low and their areas are estimates"
-    return replace(peaks, mz=mz, height=height, area=area).select(keep).with_notes(note)
+    start, end = np.minimum(peaks.start, mz), np.maximum(peaks.end, mz)
+    return replace(peaks, mz=mz, height=height, area=area, start=start, end=end).select(keep).with_notes(note)

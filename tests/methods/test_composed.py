@@ -141,3 +141,8 @@ RECIPES = st.fixed_dictionaries(
 @given(awkward_profiles(), RECIPES)
 def test_any_recipe_gives_a_sound_result(profile, recipe):
     assert_well_formed(pick(*profile, **recipe))
+
+
+def test_an_empty_spectrum_has_the_columns_of_the_model_fit_too():
+    settings = METHOD.settings().updated({"criteria": ["snr", "model_fit"]})
+    assert "sigma_left" in METHOD.run([], [], settings).columns()

@@ -10,7 +10,7 @@ from .cholesky import variance_of_sum
 from .components import APEX, APEX_ERROR, AREA_ERROR, COLUMNS, HEIGHT, LOG_FWHM, WIDTH_ERROR, Profile, Z, add_peak
 from .grid import ZONE
 from .significance import Kinds
-from .window_fit import BACKGROUND_TERMS, Fit, Window, fit, law_at, prior_cost, width_cost, width_precision
+from .window_fit import BACKGROUND_TERMS, Fit, Window, fit, inside, law_at, prior_cost, width_cost, width_precision
 
 _LARGEST_GROUP = 6
 _MOST_SPLITS = 3
@@ -139,7 +139,7 @@ def _best_split(whole: Fit, window: Window, threshold: float) -> Fit:
     offset = max(0.42 * math.sqrt(max(fwhm**2 - law**2, 0.0)), 0.2 * law)
     for at in (worst, size):
         theta[at + HEIGHT] *= 0.5 * fwhm / law
-        theta[at + APEX] += offset if at == size else -offset
+        theta[at + APEX] = inside(window, theta[at + APEX] + (offset if at == size else -offset))
         theta[at + LOG_FWHM] = log_law
     parts = fit(theta, window)
     return parts if whole.cost - parts.cost > threshold**2 else whole

@@ -46,7 +46,7 @@ def first_model(signal: Signal, settings: AutoSettings) -> tuple[Model, Backgrou
     else:
         strongest = seeds.fwhm[:10]
         fwhm = float(np.median(strongest)) if len(strongest) else _FWHM_WITHOUT_PEAKS
-        background = TraceBackground(model, level, least, stripped.stand_in(y, runs, fwhm) if runs else None)
+        background = TraceBackground(model, level, least, stripped.stand_in(signal, runs, fwhm) if runs else None)
     found = background.first_components(model)
     # Until the shape is known, a small maximum beside a tall peak may be its tail or its side lobe.
     found = found[found[:, HEIGHT] > 0.12 * envelope(found, model)[grid.zone(found[:, APEX])]]

@@ -35,6 +35,11 @@ class Window(NamedTuple):
 
 
 @subkernel
+def inside(window: Window, apex: float) -> float:
+    return min(max(apex, float(window.start)), window.start + len(window.target) - 1.0)
+
+
+@subkernel
 def law_at(window: Window, apex: float) -> float:
     return window.law[min(max(int(apex) // ZONE, 0), len(window.law) - 1)]
 
@@ -121,8 +126,7 @@ def _take_step(theta: Floats, lower: Floats, window: Window, moved: Floats) -> N
         moved[a] += theta[a]
     for at in range(BACKGROUND_TERMS, size, 3):
         stride = 0.5 * math.exp(theta[at + LOG_FWHM])
-        apex = theta[at + APEX] + min(max(moved[at + APEX], -stride), stride)
-        apex = min(max(apex, float(window.start)), window.start + len(window.target) - 1.0)
+        apex = inside(window, theta[at + APEX] + min(max(moved[at + APEX], -stride), stride))
         log_fwhm, law = theta[at + LOG_FWHM] + min(max(moved[at + LOG_FWHM], -0.4), 0.4), law_at(window, apex)
         moved[at + HEIGHT] = max(theta[at + HEIGHT] + moved[at + HEIGHT], 0.1 * theta[at + HEIGHT])
         moved[at + APEX] = apex

@@ -187,3 +187,11 @@ def test_a_given_width_splits_what_would_pass_for_one_peak(width):
 def test_the_width_is_given_one_way_only():
     with pytest.raises(ParameterError, match="'fwhm' and 'resolving_power'"):
         AutoSettings(fwhm=0.1, resolving_power=5000)
+
+
+@pytest.mark.parametrize("threshold", [2.0, 3.0])
+def test_a_threshold_that_cuts_through_the_noise_hides_no_peak_and_makes_none(threshold):
+    y = row_of_peaks(10.0, fwhm=0.2) + white()
+    found = pick(X, np.where(y > threshold, y, 0)).mz
+    np.testing.assert_allclose(found[nearest(found, PLACES)], PLACES, rtol=0, atol=0.06)
+    assert len(found) <= len(PLACES) + 3
