@@ -5,7 +5,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -15,7 +14,7 @@ Mask = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets loops vectorise; NaN and infinity keep their meaning.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp"}}
+_OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp"}}
 
 # numba compiles a function anew for each literal integer that it is called with; `plain(0)` is an ordinary one.
 plain = cast(Callable[[int], int], np.intp)
@@ -23,13 +22,12 @@ plain = cast(Callable[[int], int], np.intp)
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and release the GIL while it runs."""
-    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the installation nor the user's cache folder can be written
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
 def subkernel(function: Function) -> Function:
-    """A function that only kernels call. It has no entry from Python and no cache, so it compiles sooner."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """For kernels to call, and never Python: it has no entry from there and no cache, and so compiles sooner."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -60,37 +60,31 @@ def whittaker(y: Floats, penalty: float, order: int = 2) -> Floats:
     if len(y) <= order or penalty == 0:
         return y.copy()
     # The system is solved here because importing pybaselines for it would take longer than a whole run.
-    stencil = {1: np.array([1.0, -1.0]), 2: np.array([1.0, -2.0, 1.0])}[order]
-    bands = np.zeros((3, len(y)))
-    for offset in range(order + 1):
-        for start, product in enumerate(stencil[: order + 1 - offset] * stencil[offset:]):
-            bands[offset, start : start + len(y) - order] += penalty * product
-    bands[0] += 1
+    stencil = {1: (1.0, -1.0, 0.0), 2: (1.0, -2.0, 1.0)}[order]
     level = y.mean()
-    return level + _solve_pentadiagonal(bands, y - level)
+    return level + weighted_whittaker(y - level, np.ones(len(y)), float(penalty), stencil)
 
 
 @kernel
-def _solve_pentadiagonal(bands: Floats, values: Floats) -> Floats:
-    """By L D L' for a positive definite matrix, given as its diagonal and the two below. Overwrites both arguments."""
-    diagonal, near, far = bands[0], bands[1], bands[2]
-    for row in range(len(values)):
-        inverse = 1 / diagonal[row]
-        near_share, far_share = near[row] * inverse, far[row] * inverse
-        if row + 1 < len(values):
-            diagonal[row + 1] -= near_share * near[row]
-            near[row + 1] -= near_share * far[row]
-            values[row + 1] -= near_share * values[row]
-        if row + 2 < len(values):
-            diagonal[row + 2] -= far_share * far[row]
-            values[row + 2] -= far_share * values[row]
-        near[row], far[row] = near_share, far_share
-        values[row] *= inverse
-    after = beyond = 0.0
-    for row in range(len(values) - 1, -1, -1):
-        values[row] -= near[row] * after + far[row] * beyond
-        after, beyond = values[row], after
-    return values
+def weighted_whittaker(y: Floats, weight: Floats, penalty: float, stencil: tuple[float, float, float]) -> Floats:
+    """As `whittaker`, for the difference `stencil` (the last 0 if it has two taps), by L D L' of the five bands."""
+    (a, b, c), n = stencil, len(y)
+    differences = n - 1 if c == 0 else n - 2
+    # Two leading and two trailing zeros spare the recurrences their special cases.
+    pivot, near, far, z = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 4)
+    for i in range(n):
+        # The penalty of the differences that start two points before this one, one before, and here.
+        first, second = penalty * (0 <= i - 2 < differences), penalty * (0 <= i - 1 < differences)
+        third, k = penalty * (i < differences), i + 2
+        diagonal = weight[i] + c * c * first + b * b * second + a * a * third
+        pivot[k] = diagonal - near[k - 1] ** 2 * pivot[k - 1] - far[k - 2] ** 2 * pivot[k - 2]
+        pivot[k] = max(pivot[k], 1e-15 * diagonal)
+        near[k] = (b * c * second + a * b * third - far[k - 1] * near[k - 1] * pivot[k - 1]) / pivot[k]
+        far[k] = a * c * third / pivot[k]
+        z[k] = weight[i] * y[i] - near[k - 1] * z[k - 1] - far[k - 2] * z[k - 2]
+    for k in range(n + 1, 1, -1):
+        z[k] = z[k] / pivot[k] - near[k] * z[k + 1] - far[k] * z[k + 2]
+    return z[2 : n + 2]
 
 
 def loess(x: Floats, y: Floats, neighbours: int, at: Floats) -> Floats:

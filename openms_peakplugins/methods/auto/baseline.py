@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...numerics.arrays import Floats, kernel, subkernel
+from ...numerics.smoothing import weighted_whittaker
 from .filters import local_ratio
 from .grid import ZONE
 
@@ -12,6 +13,7 @@ from .grid import ZONE
 PERIODS = (200.0, 70.0, 25.0, 10.0)
 # A detail counts from this many times the energy that noise would give it, over this many of its periods.
 _LEAST_EXCESS, _PERIODS_AVERAGED = 1.5, 3.0
+_SECOND_DIFFERENCE = (1.0, -2.0, 1.0)
 
 
 @kernel
@@ -24,7 +26,7 @@ def estimate_baseline(y: Floats, model: Floats, floor: Floats, fwhm: float, leve
     baseline, slack, energy = np.zeros(len(rest)), np.zeros(len(rest)), np.empty(len(rest))
     for level in range(levels):
         period = PERIODS[level] * fwhm / ZONE
-        detail = _whittaker(rest, weight, (period / (2 * math.pi)) ** 4)
+        detail = weighted_whittaker(rest, weight, (period / (2 * math.pi)) ** 4, _SECOND_DIFFERENCE)
         noise_share = 2 / (period * ZONE)
         for zone in range(len(rest)):
             energy[zone] = weight[zone] * detail[zone] ** 2 / (noise_share * floor[zone])
@@ -53,23 +55,3 @@ def _between_peaks(y: Floats, model: Floats, floor: Floats) -> tuple[Floats, Flo
             count += weight
         means[zone], weights[zone] = total / count, count / ZONE + 1e-6
     return means, weights
-
-
-@subkernel
-def _whittaker(y: Floats, weight: Floats, stiffness: float) -> Floats:
-    """Penalised second differences, by LDL' of the five-band system, without leaving compiled code."""
-    n = len(y)
-    pivot, near, far, z = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 4)
-    pivot[0] = pivot[1] = 1.0
-    for i in range(n):
-        # How many second differences start two before, one before, and at this point.
-        before2, before1, here = 1.0 * (i >= 2), 1.0 * (1 <= i < n - 1), 1.0 * (i < n - 2)
-        k = i + 2
-        diagonal = weight[i] + 1e-14 * stiffness + stiffness * (before2 + 4 * before1 + here)
-        pivot[k] = diagonal - near[k - 1] ** 2 * pivot[k - 1] - far[k - 2] ** 2 * pivot[k - 2]
-        near[k] = (-2 * stiffness * (before1 + here) - far[k - 1] * near[k - 1] * pivot[k - 1]) / pivot[k]
-        far[k] = stiffness * here / pivot[k]
-        z[k] = weight[i] * y[i] - near[k - 1] * z[k - 1] - far[k - 2] * z[k - 2]
-    for k in range(n + 1, 1, -1):
-        z[k] = z[k] / pivot[k] - near[k] * z[k + 1] - far[k] * z[k + 2]
-    return z[2 : n + 2]

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ...numerics.arrays import Floats, subkernel
+from ...numerics.arrays import Floats, kernel, subkernel
 
 
 @subkernel
@@ -32,17 +32,22 @@ def back_substitute(lower: Floats, solution: Floats) -> None:
         solution[a] = total / lower[a, a]
 
 
+@kernel
+def variance_of(lower: Floats, factors: Floats) -> float:
+    """The variance of the unknowns' sum with these factors, which it overwrites."""
+    variance = 0.0
+    for a in range(len(factors)):
+        for b in range(a):
+            factors[a] -= lower[a, b] * factors[b]
+        factors[a] /= lower[a, a]
+        variance += factors[a] ** 2
+    return variance
+
+
 @subkernel
 def variance_of_sum(lower: Floats, first: int, second: int, second_factor: float) -> float:
-    """The variance of unknown `first` plus `second_factor` times unknown `second`, which must not come before it."""
-    size = lower.shape[1]
-    solved = np.zeros(size)
-    solved[first] = 1.0
-    solved[second] += second_factor
-    variance = 0.0
-    for a in range(first, size):
-        for b in range(first, a):
-            solved[a] -= lower[a, b] * solved[b]
-        solved[a] /= lower[a, a]
-        variance += solved[a] ** 2
-    return variance
+    """The variance of unknown `first` plus `second_factor` times unknown `second`."""
+    factors = np.zeros(lower.shape[1])
+    factors[first] = 1.0
+    factors[second] += second_factor
+    return variance_of(lower, factors)

@@ -34,7 +34,7 @@ def detect(signal: Signal, settings: AutoSettings) -> Peaks:
     for step in range(1, _MOST_STEPS + 1):
         background.update(model, step)
         if step <= _LEARNING_STEPS or reshaped > _SETTLED:
-            reshaped = model.learn_shape(background.signal(model), background.floor, background.gain, background.slack)
+            reshaped = _learn_shape(model, background)
         if step <= _LEARNING_STEPS and not settings.fixes_width:
             model.learn_law()
         before = len(model.components)
@@ -63,6 +63,11 @@ def _fit_clear_peaks(model: Model, background: Background) -> None:
     slack = background.slack + (0 if background.magnitude else 0.1 * envelope(model.components, model))
     verdict = Verdict(Null(np.ones(2), False), np.zeros(len(model.grid), np.uint8), np.full(2, _FIRST_THRESHOLD))
     _sweep(model, background, verdict, slack, may_split=False)
+
+
+def _learn_shape(model: Model, background: Background) -> float:
+    is_plain = bool(background.is_plain(background.height_noise(model.law)).mean() > 0.5)
+    return model.learn_shape(background.signal(model), background.floor, background.gain, background.slack, is_plain)
 
 
 def _search(model: Model, background: Background, fdr: float) -> Verdict:

@@ -56,8 +56,8 @@ def stand_in(signal: Signal, runs: Runs, fwhm: float) -> StandIn:
     lengths, edges = runs.stops - runs.starts, np.abs(y[runs.edges])
     crest = _crest_of_noise(y, runs)
     if _are_counts(edges) or (len(lengths) > 20 and np.median(lengths) < 0.8 * fwhm and not crest):
-        level = _pulse_height(y, runs, lengths <= max(fwhm, np.median(lengths)))
-        return StandIn(level * np.minimum(zero_share / _MOSTLY_ZEROS, 1), np.zeros(len(starts), dtype=bool))
+        pulse = _pulse_height(y, runs, lengths <= max(fwhm, np.median(lengths)))
+        return StandIn(pulse * np.minimum(zero_share / _MOSTLY_ZEROS, 1), np.zeros(len(starts), dtype=bool))
     thresholded = zero_share > (_SOME_ZEROS if zeros.sum() > _MOSTLY_ZEROS * len(y) else _MOSTLY_ZEROS)
     typical = edge_level(y, runs)
     # Tall peaks that were cut off on their flanks must not raise the level.
@@ -92,4 +92,4 @@ def _pulse_height(y: Floats, runs: Runs, short: Mask) -> float:
     values = np.abs(y[np.cumsum(marks[:-1]) > 0])
     values = np.minimum(values, np.quantile(values, 0.99))
     mean = values.sum() / (len(values) + np.count_nonzero(y == 0))
-    return max(float(values @ values / values.sum() - mean), float(values.min()))
+    return max(float(np.square(values).sum() / values.sum() - mean), float(values.min()))
