@@ -1,0 +1,90 @@
+"""Print the tables of accuracy.md: python docs/measure_accuracy.py DATA_FOLDER"""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from openms_peakplugins import Peaks, load
+from openms_peakplugins.evaluation import Matching, Score, Truth, read_truth, score
+from openms_peakplugins.methods import registry
+
+SETS = ("linear", "tailing", "reflector", "ftms")
+SAME_PEAK = 5e-4
+
+
+@cache
+def picked(path: Path, picker: str, **parameters: float) -> list[Peaks]:
+    method = registry.picker(picker)
+    return [method.run(*spectrum.get_peaks(), method.settings(**parameters)) for spectrum in load(path)]
+
+
+def with_truth(stem: Path, picker: str, **parameters: float) -> list[tuple[Peaks, Truth]]:
+    truth = read_truth(stem.with_suffix(".truth.tsv"))
+    return [(peaks, truth[k]) for k, peaks in enumerate(picked(stem.with_suffix(".mzML"), picker, **parameters))]
+
+
+def scored(stem: Path, picker: str, **parameters: float) -> Score:
+    return Score.pooled(score(peaks.mz, truth, peaks.area) for peaks, truth in with_truth(stem, picker, **parameters))
+
+
+def duplicates(results: list[Peaks]) -> str:
+    """Peaks that both spectra of a pair have, per pair, and their share of all peaks."""
+    confirmed = 0
+    for first, second in zip(results[::2], results[1::2], strict=True):
+        if len(first) and len(second):
+            distance = np.abs(first.mz[:, None] / second.mz - 1)
+            mutual = distance.argmin(axis=0)[distance.argmin(axis=1)] == np.arange(len(first))
+            confirmed += np.count_nonzero(mutual & (distance.min(axis=1) < SAME_PEAK))
+    return f"{2 * confirmed / len(results):.0f} at {200 * confirmed / sum(map(len, results)):.0f}%"
+
+
+def coverage(stem: Path) -> str:
+    """How often the 95% intervals of m/z and area hold the truth, for found peaks with no neighbour within 3 FWHM."""
+    covered = []
+    for peaks, truth in with_truth(stem, "PeakPickerAuto"):
+        rows = np.abs(peaks.mz - truth.mz[:, None]).argmin(axis=1)
+        gaps = np.diff(truth.mz, prepend=-np.inf, append=np.inf)
+        off, area_off = np.abs(peaks.mz[rows] - truth.mz), np.abs(peaks.area[rows] - truth.area)
+        counted = truth.required & (np.minimum(gaps[:-1], gaps[1:]) > 3 * truth.fwhm) & (off < truth.fwhm / 2)
+        covered.append(np.c_[off / peaks["mz_error"][rows], area_off / peaks["area_error"][rows]][counted] < 1.96)
+    return " / ".join(f"{100 * share:.1f}" for share in np.concatenate(covered).mean(axis=0))
+
+
+def print_row(*cells: str) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print()
+    print_row(*names)
+    print_row("---", *["---:"] * (len(names) - 1))
+
+
+def main(data: Path) -> None:
+    sets, morris = data / "yardstick" / "sets", data / "spectra" / "morris"
+    masses = Truth.of(np.loadtxt(morris / "truth7.txt", skiprows=1)[:, 0])
+    print_header("picker", *SETS, "blank", "serum", "morris")
+    for picker in registry.PICKERS:
+        blank = np.mean([len(peaks) for peaks in picked(sets / "blank.mzML", picker)])
+        lenient = score(picked(morris / "noisy7.txt", picker)[0].mz, masses, matching=Matching(rule="one_percent"))
+        f1 = (f"{scored(sets / name, picker).f1:.1f}" for name in SETS)
+        serum = duplicates(picked(sets / "serum.mzML", picker))
+        print_row(picker.removeprefix("PeakPicker"), *f1, f"{blank:.1f}", serum, f"{lenient.f1:.1f}")
+
+    print_header("in percent", *SETS)
+    results = [scored(sets / name, "PeakPickerAuto") for name in SETS]
+    print_row("sensitivity", *(f"{result.sensitivity:.1f}" for result in results))
+    print_row("median position error, of the FWHM", *(f"{result.position_error:.1f}" for result in results))
+    print_row("median area error", *(f"{result.area_error:.1f}" for result in results))
+    print_row("95% intervals that hold the true m/z / area", *(coverage(sets / name) for name in SETS))
+    for fdr in (0.01, 0.02, 0.05, 0.1):
+        realised = (f"{scored(sets / name, 'PeakPickerAuto', fdr=fdr).fdr:.1f}" for name in SETS)
+        print_row(f"false peaks at `fdr` {fdr}", *realised)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))
