@@ -23,7 +23,7 @@ from .files import check_outputs, log_summary, make_plan
 from .job import Job, Plan
 from .naming import output_paths
 from .outcome import Outcome, attempt
-from .pipeline import numbered_spectra, on_threads
+from .pipeline import on_threads
 from .receipts import is_finished, write_receipt
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def process_files(
 
     Args:
         out_dir: is made if need be. Outputs are named after their inputs.
-        out_types: some of mzML, mzML.gz, imzML, featureXML and tsv.
+        out_types: some of mzML, mzML.gz, imzML, featureXML, tsv and html.
         resume: skip each file that an earlier batch finished with the same parameters, and that has not changed.
         client: a `dask.distributed.Client`, whose workers each take whole files.
     """
@@ -126,7 +126,7 @@ def _side_by_side(jobs: Sequence[Job], threads: int) -> Generator[Outcome, None,
             turn.acquire()
 
     def engine(plan: Plan, source: Source) -> Generator[Result, None, None]:
-        return (out_of_turn(plan, *numbered) for numbered in numbered_spectra(plan, source))
+        return (out_of_turn(plan, *numbered) for numbered in enumerate(source.spectra()))
 
     def attempt_in_turn(job: Job) -> Outcome:
         with turn:

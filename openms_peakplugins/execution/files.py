@@ -29,6 +29,7 @@ def process_file(
     *,
     out_features: PathLike | None = None,
     out_tsv: PathLike | None = None,
+    out_report: PathLike | None = None,
     threads: int = 1,
     low_memory: bool = False,
     client: "Client | None" = None,
@@ -46,7 +47,7 @@ def process_file(
         read: the keywords of `load`.
     """
     plan = make_plan(algorithm, force, test, read, low_memory, feature_rt)
-    wanted = {"out": out, "out_features": out_features, "out_tsv": out_tsv}
+    wanted = {"out": out, "out_features": out_features, "out_tsv": out_tsv, "out_report": out_report}
     outputs = {kind: Path(path) for kind, path in wanted.items() if path is not None}
     check_outputs(plan, outputs)
     if client is None:

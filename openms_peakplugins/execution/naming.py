@@ -9,7 +9,14 @@ from ..errors import ParameterError
 from ..formats.kinds import ibd_beside, stem
 
 # For each type of output, its key in `writers.WRITERS`. The type is also the extension.
-OUTPUT_TYPES = {"mzML": "out", "mzML.gz": "out", "imzML": "out", "featureXML": "out_features", "tsv": "out_tsv"}
+OUTPUT_TYPES = {
+    "mzML": "out",
+    "mzML.gz": "out",
+    "imzML": "out",
+    "featureXML": "out_features",
+    "tsv": "out_tsv",
+    "html": "out_report",
+}
 
 
 def output_paths(inputs: Sequence[Path], folder: Path, types: Sequence[str]) -> list[dict[str, Path]]:

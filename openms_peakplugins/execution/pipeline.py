@@ -1,10 +1,8 @@
 """The one way from an input file to its outputs. Modes differ only in where the results come from."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-
-from pyopenms import MSSpectrum
 
 from ..errors import IncompatibleDataError, PeakPluginsError
 from ..formats import open_source
@@ -12,7 +10,7 @@ from ..formats.atomic import Outputs
 from ..formats.source import Source
 from ..openms.progress import with_progress
 from ..openms.steps import Result
-from ..openms.summary import Summary
+from ..openms.summary import Summary, log_result
 from ..openms.threads import map_in_order
 from .job import Job, Plan
 from .writers import WRITERS
@@ -22,12 +20,10 @@ Engine = Callable[[Plan, Source], Generator[Result, None, None]]
 
 
 def on_threads(threads: int) -> Engine:
-    return lambda plan, source: map_in_order(plan.step, numbered_spectra(plan, source), threads)
-
-
-def numbered_spectra(plan: Plan, source: Source) -> Iterable[tuple[int, MSSpectrum]]:
-    """In memory, the whole file is read first, so damage at its end shows before any time is spent on picking."""
-    return enumerate(source.spectra() if plan.low_memory else list(source.spectra()))
+    """In memory, the whole file is read as fast as can be, so damage at its end shows before the work is done."""
+    return lambda plan, source: map_in_order(
+        plan.step, enumerate(source.spectra()), threads, draw_all=not plan.low_memory
+    )
 
 
 def run_job(job: Job, engine: Engine, progress: bool = False) -> Summary:
@@ -45,6 +41,7 @@ def run_job(job: Job, engine: Engine, progress: bool = False) -> Summary:
         shown = stack.enter_context(closing(with_progress(results, total, "spectra", progress)))
         for result in plan.step.across_spectra(shown):
             summary.add(result)
+            log_result(result)
             for consume in consumers:
                 consume(result)
         if summary.total == 0:

@@ -15,6 +15,7 @@ from ..methods.peaks import CORE_COLUMNS, Peaks
 from ..openms.features import FeatureCollector
 from ..openms.steps import Result
 from .job import Plan
+from .report_writer import report_writer
 
 _SPECTRUM_COLUMNS = ("spectrum_index", "native_id", "name", "ms_level", "rt")
 
@@ -70,4 +71,9 @@ def _table_columns(result: Result, peaks: Peaks) -> dict[str, Any]:
 
 
 # By the name of the flag, and of the keyword of `process_file`.
-WRITERS: dict[str, Writer] = {"out": spectra_writer, "out_features": feature_writer, "out_tsv": table_writer}
+WRITERS: dict[str, Writer] = {
+    "out": spectra_writer,
+    "out_features": feature_writer,
+    "out_tsv": table_writer,
+    "out_report": report_writer,
+}

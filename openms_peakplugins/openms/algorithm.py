@@ -13,7 +13,7 @@ from ..methods.method import Method
 from . import params
 from .progress import with_progress
 from .steps import Result, Step
-from .summary import Summary
+from .summary import Summary, log_result
 from .threads import map_in_order
 
 _log = logging.getLogger(__name__)
@@ -82,6 +82,7 @@ class Algorithm:
         with closing(map_in_order(step, enumerate(experiment), threads)) as results:
             for result in step.across_spectra(with_progress(results, experiment.size(), "spectra", is_verbose)):
                 summary.add(result)
+                log_result(result)
                 yield result
         self.summary = summary
         for line in (f"{self._name}: {summary}", *summary.learned()):

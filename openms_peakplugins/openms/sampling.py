@@ -23,7 +23,7 @@ _HIGHEST_CHARGE = 12
 # No isotope pattern is spaced as finely as this.
 _FINE_STEP = 0.012
 # No peak list is this long and evenly spaced throughout, as that of a polymer can be over a shorter range.
-_LONG_GRID = 500
+LONG_GRID = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +45,13 @@ class Sampling:
     def __len__(self) -> int:
         return len(self.mz)
 
+    def is_long_grid(self) -> bool:
+        return len(self) >= LONG_GRID and self._is_grid
+
     def is_surely_profile(self) -> bool:
         """Enough to overrule a declaration of centroids."""
         if self._is_grid:
-            return len(self) >= _LONG_GRID
+            return self.is_long_grid()
         return self._is_zero_flanked and self._share_of_apexes(self._has_flanks(_EQUAL)) >= 0.9
 
     def is_surely_centroided(self) -> bool:

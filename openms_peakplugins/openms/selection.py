@@ -6,7 +6,7 @@ from pyopenms import MSSpectrum, SpectrumSettings
 
 from ..errors import IncompatibleDataError
 from ..methods.method import FEWEST_POINTS
-from .sampling import Sampling
+from .sampling import LONG_GRID, Sampling
 
 PROFILE, CENTROID = SpectrumSettings.SpectrumType.PROFILE, SpectrumSettings.SpectrumType.CENTROID
 
@@ -53,7 +53,11 @@ def _is_optical(spectrum: MSSpectrum) -> bool:
 
 
 def _is_profile(spectrum: MSSpectrum) -> bool:
-    declared, points = spectrum.getType(), Sampling.of(*spectrum.get_peaks())
+    declared, (mz, intensity) = spectrum.getType(), spectrum.get_peaks()
+    middle = slice(len(mz) // 2, len(mz) // 2 + LONG_GRID)
+    if declared != CENTROID and len(mz) > 2 * LONG_GRID and Sampling.of(mz[middle], intensity[middle]).is_long_grid():
+        return True  # the usual case, at little cost
+    points = Sampling.of(mz, intensity)
     if len(points) < FEWEST_POINTS:
         # A few points without a type are more often a sparse fragment spectrum than a profile.
         return declared == PROFILE or (declared != CENTROID and spectrum.getMSLevel() < 2)

@@ -73,10 +73,6 @@ class Summary:
             note = self._notes.setdefault(_NUMBER.sub("#", text), _Note(text, label(result.spectrum, result.index)))
             note.spectra += 1
             note.count += sum(map(int, _COUNT.findall(text)))
-        if _log.isEnabledFor(logging.DEBUG):
-            facts = [f"{key} {value}" for key, value in finding.learned.items()]
-            parts = [finding.verdict.value, f"{result.spectrum.size()} points", *facts, *finding.notes]
-            _log.debug("%s: %s", label(result.spectrum, result.index), "; ".join(parts))
 
     def __str__(self) -> str:
         text = f"{self.verb} {self.processed:,} of {self.total:,} spectra"
@@ -107,3 +103,12 @@ class Summary:
             hint = "; to process centroided ones, name their ms_levels and use -force (check_spectrum_type=False)"
             lines.append(f"no spectrum was {self.verb}" + (hint if self.skipped[Verdict.CENTROIDED.value] else ""))
         return lines
+
+
+def log_result(result: Result) -> None:
+    """A line for one spectrum, at the debug level."""
+    if _log.isEnabledFor(logging.DEBUG):
+        finding = result.finding
+        facts = [f"{key} {value}" for key, value in finding.learned.items()]
+        parts = [finding.verdict.value, f"{result.spectrum.size()} points", *facts, *finding.notes]
+        _log.debug("%s: %s", label(result.spectrum, result.index), "; ".join(parts))

@@ -28,23 +28,27 @@ def map_in_order(
     function: Callable[..., Output],
     arguments: Iterable[tuple[Any, ...]],
     threads: int,
+    *,
+    draw_all: bool = False,
     on_stop: Callable[[], None] | None = None,
 ) -> Generator[Output, None, None]:
     """As `itertools.starmap`. The calling thread draws the arguments, only a few ahead, so memory stays constant.
+
+    With `draw_all` it draws them all before the first result, while the other threads are already at work.
 
     After an exception, calls under way end on their own, unheeded. If they have to clean up, `on_stop` must tell them
     to, and they are waited for.
     """
     threads = thread_count(threads)
     if threads == 1:
-        yield from (function(*each) for each in arguments)
+        yield from (function(*each) for each in (list(arguments) if draw_all else arguments))
         return
     pool = ThreadPoolExecutor(threads)
     pending: deque[Future[Output]] = deque()
     try:
         for each in arguments:
             pending.append(pool.submit(function, *each))
-            if len(pending) >= _TASKS_PER_THREAD * threads:
+            if not draw_all and len(pending) >= _TASKS_PER_THREAD * threads:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -12,6 +12,8 @@ _INTERRUPTED = 130
 def peakplugins(*first_arguments: str) -> int:
     # numba makes several hundred thousand objects that live to the end, and collecting among them slows the start.
     gc.set_threshold(100_000)
+    # Inside a workflow this names the data of another OpenMS version, with which pyOpenMS cannot write featureXML.
+    os.environ.pop("OPENMS_DATA_PATH", None)
     try:
         from .launcher import launch  # in here, because a Ctrl-C during the imports deserves no traceback either
 

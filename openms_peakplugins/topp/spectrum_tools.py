@@ -33,6 +33,7 @@ _PICKER_OUTPUTS = (
     output_file("out", "The centroided spectra.", OUTPUT_EXTENSIONS),
     output_file("out_features", "A feature for each peak.", ("featureXML",)),
     output_file("out_tsv", "A table with a row for each peak.", ("tsv",)),
+    output_file("out_report", "A page with a summary and zoomable plots; it needs no network.", ("html",)),
 )
 _FILTER_OUTPUTS = (output_file("out", "The filtered spectra.", OUTPUT_EXTENSIONS),)
 _FEATURE_RT = Parameter(

@@ -1,5 +1,6 @@
 """`peakplugins speed`: the benchmark of time and memory."""
 
+import logging
 import tempfile
 import warnings
 from pathlib import Path
@@ -10,7 +11,7 @@ from ..formats.atomic import writing
 from ..methods import registry
 from ..methods.settings import Parameter
 from ..openms.threads import thread_count
-from .console import show
+from .console import log, show
 from .tool import Call, Tool, input_file
 
 _PARTS = ("pickers", "scaling", "threads", "startup", "image", "memory")
@@ -36,7 +37,9 @@ def _run(call: Call) -> None:
     with writing(call["folder"] or tempfile.gettempdir()):
         scratch = tempfile.TemporaryDirectory(prefix="peakplugins-", dir=call["folder"] or None)
     with scratch as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore", PeakPluginsWarning)  # each would come again with every repeat
+        # Summaries and notes would come again with every repeat.
+        warnings.simplefilter("ignore", PeakPluginsWarning)
+        log.setLevel(logging.ERROR)
         sizes = {key: call[key] for key in ("seconds", "pixels", "gigabytes")}
         bench = Bench(call["pickers"], tuple(map(Path, call["in"])), Path(folder), threads=threads, **sizes)
         show(describe_machine())

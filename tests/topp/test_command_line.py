@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -168,9 +169,12 @@ def test_module_runs_a_tool():
     assert subprocess.check_output(command, text=True).strip() == f"PeakPickerMAPV (openms-peakplugins) {__version__}"
 
 
-def test_run_in_a_process_of_its_own_ends_quietly():
+def test_run_in_a_process_of_its_own_ends_quietly_whatever_data_path_openms_has(folder):
     command = [sys.executable, "-m", "openms_peakplugins", "PeakPickerLMS", "-in", "run.mzML", "-out", "a.mzML"]
-    done = subprocess.run([*command, "-no_progress"], capture_output=True, text=True, check=True)
+    command += ["-out_features", "a.featureXML", "-no_progress"]
+    done = subprocess.run(
+        command, env=os.environ | {"OPENMS_DATA_PATH": str(folder)}, capture_output=True, text=True, check=True
+    )
     assert [line for line in done.stderr.splitlines() if not line.startswith("Compiling")] == []
     assert "picked 2 of 4" in done.stdout
 
