@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pyopenms as oms
 
-from openms_peakplugins import NoiseThresholdFilter, PeakPickerAuto
+from openms_peakplugins import NoiseThresholdFilter, PeakPickerAuto, SmoothingFilter
 from openms_peakplugins.evaluation import simulate_isotopes
 
 PROTON_MASS = 1.007276
@@ -18,6 +18,7 @@ run = oms.MSExperiment()
 run.addSpectrum(spectrum)
 
 oms.MzMLFile().store("full.mzML", run)
+SmoothingFilter(method="gaussian", window=9).filterExperiment(run)  # Autopiquer needs a smooth profile
 NoiseThresholdFilter(method="autopiquer", signal_to_noise=3).filterExperiment(run)
 oms.MzMLFile().store("compressed.mzML", run)
 print(f"compressed to {Path('compressed.mzML').stat().st_size / Path('full.mzML').stat().st_size:.1%} of its size")

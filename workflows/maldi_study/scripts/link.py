@@ -1,9 +1,10 @@
 """Links the peaks of all samples by m/z, with OpenMS's QT clustering."""
 
+# ruff: noqa: F821 - Snakemake defines the name snakemake
+
 import sys
 
 import pyopenms as oms
-from snakemake.script import snakemake
 
 from openms_peakplugins.formats.features import store_consensus
 

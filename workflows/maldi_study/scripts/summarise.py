@@ -1,5 +1,7 @@
 """The study on one page: the table as a heat map, and a link to each sample's own report."""
 
+# ruff: noqa: F821 - Snakemake defines the name snakemake
+
 import base64
 import csv
 import io
@@ -10,7 +12,6 @@ from urllib.parse import quote
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from snakemake.script import snakemake
 
 MOST_LABELS = 40
 

@@ -1,7 +1,8 @@
 """A row for each sample and a column for each common peak. A cell is the peak's area, or empty if it was not found."""
 
+# ruff: noqa: F821 - Snakemake defines the name snakemake
+
 import pyopenms as oms
-from snakemake.script import snakemake
 
 from openms_peakplugins.formats.table import write_table
 

@@ -1,0 +1,161 @@
+"""The page in headless Chromium, opened from a file."""
+
+import io
+import shutil
+
+import numpy as np
+import pytest
+
+from openms_peakplugins import PickerSettings, process_file
+from openms_peakplugins.formats import store
+from openms_peakplugins.report.detail import Shown
+from openms_peakplugins.report.page import Heading, Picked, Report
+from tests import toys
+from tests.report.support import LEVEL, fitted_pair, peaks_of
+from tests.support import gaussian
+
+OFFLINE_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+MARKUP = "</script><!--<script><b id=made>Größe & $run \"</b><img src=x onerror='document.title=1'>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if executable is None:
+        pytest.skip("needs Chromium on the PATH (Debian: chromium)")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=executable, args=OFFLINE_FLAGS)
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a file. Afterwards, the page must have logged no error and asked for nothing."""
+    page, problems = browser.new_page(viewport={"width": 1200, "height": 900}, offline=True), []
+    page.set_default_timeout(120_000)
+    page.on("pageerror", problems.append)
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("request", lambda request: request.is_navigation_request() or problems.append(request.url))
+
+    def open_file(path):
+        page.goto(path.as_uri())
+        page.wait_for_function("() => document.getElementById('status')?.textContent !== 'Drawing...'")
+        assert page.locator("#status").count() == 0
+        return page
+
+    yield open_file
+    page.close()
+    assert problems == []
+
+
+def written(path, mz, intensity, peaks, text="a"):
+    report = Report(io.BytesIO())
+    report.add(Picked(0, len(mz), peaks))
+    heading = Heading(text, {text: text}, [text], PickerSettings())
+    page = report.page(heading, lambda chosen: [Shown(0, text, {text: text}, mz, intensity, peaks)])
+    path.write_text(page, encoding="ascii")
+    return path
+
+
+def traces(page):
+    script = "plot => plot.data.map(trace => [trace.name, trace.x, trace.y])"
+    return {name: np.array([x, y], dtype=float) for name, x, y in page.locator("#spectrum").evaluate(script)}
+
+
+def wait_for_width(page, low, high):
+    script = """([low, high]) => {
+        const mz = document.getElementById("spectrum").data.find((trace) => trace.name === "signal").x;
+        return low < mz.at(-1) - mz[0] && mz.at(-1) - mz[0] < high;
+    }"""
+    page.wait_for_function(script, arg=[low, high])
+
+
+def column(page, number):
+    return [float(text) for text in page.locator(f"#peaks td:nth-child({number})").all_text_contents()]
+
+
+def test_every_layer_is_drawn(tmp_path, opened):
+    mz, intensity, peaks = fitted_pair()
+    drawn = traces(opened(written(tmp_path / "r.html", mz, intensity, peaks)))
+    assert drawn["signal"] == pytest.approx(np.array([mz, intensity]), rel=1e-6)
+    assert drawn["fit"] == pytest.approx(drawn["signal"], abs=1e-3)
+    assert drawn["baseline"][1] == pytest.approx(LEVEL, abs=1e-3)
+    assert drawn["threshold"][1] == pytest.approx(LEVEL + 30, abs=1e-3)
+    assert drawn["residual"][1] == pytest.approx(0, abs=1e-3)
+    (x, y), (other_x, other_y) = (part[:, :161] for part in np.split(drawn["fitted peaks"], 2, axis=1))
+    assert y == pytest.approx(LEVEL + gaussian(x, 999, 0.4, 300), abs=1e-3)
+    assert other_y == pytest.approx(LEVEL + 700 / (1 + ((other_x - 1000) / 0.2) ** 2), abs=1e-3)
+
+
+def test_a_long_spectrum_zooms_down_to_the_points_of_one_peak_and_its_table_sorts(tmp_path, opened):
+    mz, apexes = np.linspace(500, 1500, 200_001), 502.0 + 4 * np.arange(250)
+    heights = np.random.default_rng(0).permutation(250) + 10.0
+    intensity = heights[((mz - 500) // 4).clip(0, 249).astype(int)] * gaussian(mz % 4, 2, 0.05, 1)
+    page = opened(written(tmp_path / "r.html", mz, intensity, peaks_of(apexes, heights, 0.05)))
+    assert traces(page)["signal"].shape[1] < 4000
+    assert traces(page)["signal"][1].max() == 259
+    assert column(page, 1) == apexes[:100].tolist()
+
+    page.click("#peaks th:has-text('height') button")
+    assert column(page, 2) == list(range(259, 159, -1))
+    page.click("#peaks tbody tr >> nth=1")
+    wait_for_width(page, 0.3, 0.5)
+    x, y = traces(page)["signal"]
+    assert np.diff(x) == pytest.approx(0.005, abs=1e-5)
+    assert (x[y.argmax()], y.max()) == pytest.approx((apexes[heights == 258][0], 258))
+    page.check("#in-view")
+    page.wait_for_function("() => document.querySelectorAll('#peaks tbody tr').length === 1")
+
+    page.click("#whole")
+    wait_for_width(page, 999, 1001)
+    page.click("#peaks th:has-text('height') button")
+    page.click("#next-rows")
+    assert column(page, 2) == list(range(110, 210))
+
+    plot = page.locator("#spectrum .nsewdrag").first
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 5, steps=3)
+    page.mouse.up()
+    wait_for_width(page, 95, 105)
+
+
+def test_users_text_stays_text(tmp_path, opened):
+    peaks = peaks_of(2, 4, extra={MARKUP: np.array([np.nan])}, learned={MARKUP: MARKUP}, notes=(MARKUP,))
+    page = opened(written(tmp_path / "r.html", np.arange(5.0), np.arange(5.0), peaks, MARKUP))
+    assert page.title() == MARKUP
+    assert page.locator("#made, img").count() == 0
+    for place in ("h1", "#facts dt", "#facts dd", "#warnings", "#choice", "#spectrum-notes", "#peaks thead"):
+        assert MARKUP in page.locator(place).text_content()
+
+
+def test_an_imzml_run_has_ion_images_and_each_of_its_spectra(tmp_path, opened):
+    store(tmp_path / "a.imzML", toys.image(5))
+    process_file(toys.ToyPicker(), tmp_path / "a.imzML", out_report=tmp_path / "r.html")
+    page = opened(tmp_path / "r.html")
+    captions = [text.split(" ±")[0] for text in page.locator("figcaption").all_text_contents()]
+    assert captions == ["All peaks", "m/z 1003.0000", "m/z 1014.2400", "m/z 1008.5000"]
+    image = page.locator("#images figure > div").nth(1).evaluate("plot => plot.data[0].z.map(row => [...row])")
+    np.testing.assert_allclose(image, [[900, 901, 902], [903, 904, np.nan]], atol=0.2)
+
+    page.select_option("#choice", index=3)
+    page.wait_for_selector("body[data-shown='3']")
+    assert column(page, 2) == [903, 503, 703]
+    assert "x 1, y 2" in page.locator("#spectrum-facts").text_content()
+
+
+@pytest.mark.parametrize("spectrum, words", [(toys.sticks, "no spectrum was picked"), (toys.profile, "No peaks")])
+@pytest.mark.filterwarnings("ignore:.*no spectrum was picked")
+def test_a_run_without_peaks_says_so(tmp_path, opened, spectrum, words):
+    toys.stored(tmp_path / "a.mzML", toys.run_of(spectrum(), spectrum()))
+    process_file(toys.ToyPicker(threshold=1e6), tmp_path / "a.mzML", out_report=tmp_path / "r.html")
+    assert words in opened(tmp_path / "r.html").locator("main").inner_text()
