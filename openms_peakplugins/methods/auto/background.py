@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Mask
+from ...numerics.arrays import Floats
 from . import noise
 from .baseline import PERIODS, estimate_baseline
 from .components import HEIGHT, Z
@@ -18,8 +18,7 @@ _CROWDED, _FINELY_SAMPLED = 0.03, 3.0
 _MOST_COLOUR_RISE = 3.0
 # The noise is never put below this share of what was measured.
 _LEAST_KEPT = 0.87
-# A baseline is smooth if it is surer than this share of the noise on a peak's height.
-_PLAIN_SLACK = 0.5
+_LEAST_COLOUR = 0.8
 
 
 class TraceBackground:
@@ -38,7 +37,7 @@ class TraceBackground:
         self._level, self._least = level, least
         zones = len(model.law)
         self.baseline, self.gain, self.slack, self.skew = np.zeros((4, zones))
-        self.colour, self.point_gain = np.ones(zones), 0.0
+        self.colour, self._fine_colour, self._point_gain = np.ones(zones), np.ones(zones), 0.0
         self._least_floor, self._measurable = np.zeros(zones), np.ones(zones, dtype=bool)
         self._grounded = np.zeros(zones, dtype=bool)
         self.description = "trace"
@@ -57,7 +56,7 @@ class TraceBackground:
     def _set_variances(self, kept: Floats | float = 1.0) -> None:
         factor = np.where(self._measurable, (self.colour * kept) ** 2, 1)
         self.floor = np.maximum(self._white**2 * factor * self._measurable, self._least_floor)
-        self.gain = self.point_gain * factor / self.grid.zone_size
+        self.gain = self._point_gain * factor / self.grid.zone_size
 
     def first_components(self, model: Model) -> Floats:
         """The clear peaks, by a filter that needs no baseline. Where the peaks hide the noise, the best of them."""
@@ -84,7 +83,7 @@ class TraceBackground:
         if step in (0, 2):
             fwhm = model.fwhm * float(self.grid.zone_size.mean())
             points = self.grid.signal.intensity, model.curve_in_points()
-            self._level, self.point_gain = noise.level_and_gain(*points, self._level, self._least, fwhm)
+            self._level = noise.level_between_peaks(*points, self._level, self._least, fwhm)
             white = self._by_zone(self._level) / np.sqrt(self.grid.zone_size)
             self.colour, self._white = self.colour * np.minimum(self._white / white, 4), white
         self._measure_colour(model, step)
@@ -93,22 +92,30 @@ class TraceBackground:
         residual = self._signal - model.curve
         score, _ = matched_filter(residual, model.law, model.shape.profile, False)
         free = noise.peak_free(model.curve, self.floor) * (self._measurable + 1e-9)
-        for _ in range(2):
-            self.colour = noise.colour(score, self._white, free, self.colour, model.fwhm)
         wiggle = correlate(residual, noise.SECOND_DIFFERENCE)
+        for _ in range(2):
+            self.colour = np.maximum(noise.colour(score, self._white, free, self.colour, model.fwhm), _LEAST_COLOUR)
+        if step <= 2:
+            self._measure_gain(model, wiggle, free, step)
         if step == 1:
             # A peak's filter averages over its width, which lessens the skewness.
             self.skew = noise.skewness(wiggle, self._white, free) * 0.94 * np.exp(-model.law / 2) * self._measurable
-        self._set_variances(self._share_of_true_noise(model, wiggle, free))
+        self._set_variances(self._share_of_true_noise(model))
 
-    def _share_of_true_noise(self, model: Model, wiggle: Floats, free: Floats) -> Floats | float:
+    def _measure_gain(self, model: Model, wiggle: Floats, free: Floats, step: int) -> None:
+        """From bin to bin, which is nearer to the peaks' scale: the noise on them may have another colour."""
+        fine = self.colour if step == 0 else self._fine_colour
+        for _ in range(3 if step == 0 else 1):
+            fine = noise.colour(wiggle, self._white, free, fine, model.fwhm)
+        self._fine_colour = fine = np.where(self._measurable, fine, 1)
+        floor = np.maximum((self._white * fine * self._measurable) ** 2, self._least_floor)
+        self._point_gain = noise.gain(wiggle, model.curve, floor, fine**2 / self.grid.zone_size)
+
+    def _share_of_true_noise(self, model: Model) -> Floats | float:
         """Dense weak peaks pass for noise at the peaks' scale, but not at the finer scale of the bins."""
-        size = self.grid.zone_size
+        size, fine = self.grid.zone_size, self._fine_colour
         if len(model.components) < _CROWDED * len(self.grid) / model.fwhm or size.max() < _FINELY_SAMPLED:
             return 1.0
-        fine = self.colour / 2
-        for _ in range(2):
-            fine = noise.colour(wiggle, self._white, free, fine, model.fwhm)
         # Noise that rises faster than a random walk from points to bins was smoothed, and may well go on rising.
         suspect = np.clip(size - _FINELY_SAMPLED + 1, 0, 1) * (fine < 1.3 * size)
         return 1 - suspect * (1 - np.clip(_MOST_COLOUR_RISE * fine / self.colour, _LEAST_KEPT, 1))
@@ -123,10 +130,6 @@ class TraceBackground:
 
     def confirm(self, components: Floats, curve: Floats, model: Model) -> None:
         """Correct the z that a sweep gave, where the noise has a better test."""
-
-    def is_plain(self, height_noise: Floats) -> Mask:
-        """For each zone, whether the noise is known and the baseline smooth, so that a fit's misfit means a peak."""
-        return (self.slack < _PLAIN_SLACK * height_noise) & (self.description == "trace")
 
     def height_noise(self, law: Floats) -> Floats:
         """For each zone, the standard deviation that the noise between peaks gives a peak's height."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Mask, kernel
+from ...numerics.arrays import Floats, kernel
 from .components import APEX, HEIGHT, Z
 from .filters import local_ratio, spread
 from .grid import ZONE
@@ -39,9 +39,9 @@ class MagnitudeBackground:
 
     magnitude = True
     margin = 0.1
-    area_error_factor = 1 / _LENIENCE
+    # Undoes the lenience, and allows for the noise in a width, which is larger than white noise would give.
+    area_error_factor = 1.1 / _LENIENCE
     description = "magnitude"
-    point_gain = 0.0
 
     def __init__(self, model: Model) -> None:
         self.grid = model.grid
@@ -71,9 +71,6 @@ class MagnitudeBackground:
         left, right = y[below] - curve[below], y[below + 1] - curve[below + 1]
         summit = left + (apex - below) * (right - left) + components[:, HEIGHT] * model.shape.profile.value.max()
         components[:, Z] = np.clip(summit / self._sigma[self.grid.zone(apex)], 0, components[:, Z])
-
-    def is_plain(self, height_noise: Floats) -> Mask:
-        return np.ones(len(height_noise), dtype=bool)
 
     def height_noise(self, law: Floats) -> Floats:
         return self._sigma

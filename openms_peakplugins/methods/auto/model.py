@@ -19,6 +19,8 @@ _CLEAR, _FEWEST_CLEAR = 7.0, 8
 _FIRST_SHADOW, _LEAST_SHADOW, _MOST_SHADOW = (0.04, 0.04), (0.01, 0.01), (0.12, 0.06)
 # Where peaks stand on skirts, the isolated ones are better behaved than the rest.
 _LEAST_SHADOW_ON_SKIRTS = (0.02, 0.025)
+# And their shadow reaches as far as that of a tail which has this share of the height.
+_SKIRT = 0.02
 # The worst peaks stray this much further than the typical one.
 _SHADOW_PER_STRAY = 2.5
 # Detectors distort their tallest peaks. This much is added to the tallest one's shadow, and less to the others'.
@@ -45,8 +47,8 @@ class Model:
     def _set_law(self, law: Floats, scatter: float) -> None:
         self.law, self.scatter, self.fwhm = law, scatter, math.exp(law.mean())
 
-    def _set_shadow(self, core: float, wing: float) -> None:
-        self.core_shadow, self.shadow_profile = core, shadow_profile(core, wing, self.shape.profile)
+    def _set_shadow(self, core: float, wing: float, skirt: float = 0.0) -> None:
+        self.core_shadow, self.shadow_profile = core, shadow_profile(core, wing, self.shape.profile, skirt)
 
     def set_components(self, components: Floats) -> None:
         self.components = components
@@ -60,7 +62,7 @@ class Model:
         stretched[:, LOG_FWHM] += np.log(self.grid.zone_size[self.grid.zone(self.components[:, APEX])])
         return render(stretched, len(self.grid.signal), self.shape.profile, 0.0)
 
-    def learn_shape(self, signal: Floats, floor: Floats, gain: Floats, slack: Floats, is_plain: bool) -> float:
+    def learn_shape(self, signal: Floats, floor: Floats, gain: Floats, slack: Floats, has_skirts: bool) -> float:
         """Learn from the strongest isolated peaks, and return the share by which the shape's area changed."""
         # Small components beside a tall one may be part of its shape.
         main = self.components[~(dominated(self.components, 8.0, 2.0) | dominated(self.components, 3.0, 0.9))]
@@ -80,8 +82,10 @@ class Model:
         sample = sample_peaks(best, signal - curve, curve, (floor, gain, slack), profiles, modes())
         amounts, lower, *strays = fit_modes(sample, self.shape.amounts)
         self.shape = Shape.of(amounts, lower)
-        least = _LEAST_SHADOW if is_plain else _LEAST_SHADOW_ON_SKIRTS
-        self._set_shadow(*np.clip(_SHADOW_PER_STRAY * np.array(strays), least, _MOST_SHADOW).tolist())
+        least = _LEAST_SHADOW_ON_SKIRTS if has_skirts else _LEAST_SHADOW
+        self._set_shadow(
+            *np.clip(_SHADOW_PER_STRAY * np.array(strays), least, _MOST_SHADOW).tolist(), _SKIRT if has_skirts else 0.0
+        )
         self.set_components(self.components)
         return abs(self.shape.profile.value.sum() / area - 1)
 

@@ -13,7 +13,7 @@ SECOND_DIFFERENCE = np.array([-1.0, 2.0, -1.0]) / math.sqrt(6)
 _MEAN_ABSOLUTE = math.sqrt(2 / math.pi)
 # As shares of the intensity range: no instrument resolves less, and noise-free data need some scale.
 FINEST, _NOISE_FREE = 2e-6, 2e-4
-_MOST_GAIN_POINTS = 3000
+_MOST_GAIN_BINS = 3000
 
 
 def rough_level(y: Floats) -> tuple[Floats, float]:
@@ -23,20 +23,16 @@ def rough_level(y: Floats) -> tuple[Floats, float]:
     return np.exp(local_ratio(np.log(scales + least), np.ones(len(scales)), 4.0)), least
 
 
-def level_and_gain(y: Floats, model: Floats, level: Floats, least: float, fwhm: float) -> tuple[Floats, float]:
-    """Measure each block's level again between the peaks, and on them the variance that a unit of signal adds."""
-    sums, weights, gains = _wiggles(correlate(y - model, SECOND_DIFFERENCE), model, level)
+def level_between_peaks(y: Floats, model: Floats, level: Floats, least: float, fwhm: float) -> Floats:
+    """Measure each block's level again, now that the peaks are known."""
+    sums, weights = _wiggles(correlate(y - model, SECOND_DIFFERENCE), model, level)
     reach = min(max(15 * fwhm, 200), max(len(y) / 12, BLOCK)) / BLOCK
-    level = np.maximum(local_ratio(sums, weights, reach) / _MEAN_ABSOLUTE, least)
-    gains = np.sort(gains[:: len(gains) // _MOST_GAIN_POINTS + 1])
-    return level, max(float(gains[len(gains) // 2]), 0.0) if len(gains) >= 8 else 0.0
+    return np.maximum(local_ratio(sums, weights, reach) / _MEAN_ABSOLUTE, least)
 
 
 @kernel
-def _wiggles(wiggle: Floats, model: Floats, level: Floats) -> tuple[Floats, Floats, Floats]:
-    """Per block, weighted sums of the wiggles between peaks; per point on a peak, a gain whose median is right."""
-    sums, weights, gains = np.zeros(len(level)), np.zeros(len(level)), np.empty(len(wiggle))
-    count = 0
+def _wiggles(wiggle: Floats, model: Floats, level: Floats) -> tuple[Floats, Floats]:
+    sums, weights = np.zeros(len(level)), np.zeros(len(level))
     for block in range(len(level)):
         variance = level[block] ** 2
         total = weight_total = 0.0
@@ -44,12 +40,22 @@ def _wiggles(wiggle: Floats, model: Floats, level: Floats) -> tuple[Floats, Floa
             weight = variance / (variance + 16 * model[i] ** 2)
             total += weight * min(abs(wiggle[i]), 6 * level[block] + _NOISE_FREE)
             weight_total += weight
-            if model[i] > 2 * level[block]:
-                # Half of all squared Gaussian deviates lie below 0.455 of the variance.
-                gains[count] = (wiggle[i] ** 2 / 0.455 - variance) / model[i]
-                count += 1
         sums[block], weights[block] = total, weight_total
-    return sums, weights, gains[:count]
+    return sums, weights
+
+
+def gain(wiggle: Floats, model: Floats, floor: Floats, per_point: Floats) -> float:
+    """The variance that a unit of signal adds to a point.
+
+    By zone, `floor` is the variance of the bins' `wiggle` between peaks, and `per_point` that per variance of a point.
+    """
+    on_peaks = np.flatnonzero(model > np.repeat(2 * np.sqrt(floor / per_point), ZONE)[: len(model)])
+    on_peaks = on_peaks[:: len(on_peaks) // _MOST_GAIN_BINS + 1]
+    if len(on_peaks) < 8:
+        return 0.0
+    # Half of all squared Gaussian deviates lie below 0.455 of the variance.
+    added = wiggle[on_peaks] ** 2 / 0.455 - floor[on_peaks // ZONE]
+    return max(float(np.sort(added / (per_point[on_peaks // ZONE] * model[on_peaks]))[len(on_peaks) // 2]), 0.0)
 
 
 @kernel
@@ -83,7 +89,7 @@ def colour(score: Floats, white: Floats, free: Floats, before: Floats, fwhm: flo
     factor = local_ratio(sums, weights, 12.0)
     for block in range(len(factor)):
         # A short slice says little, and its noise is taken to be nearly white.
-        factor[block] = max(factor[block] ** (known / (known + 3)), 0.8)
+        factor[block] = max(factor[block] ** (known / (known + 3)), 0.3)
     return spread(factor, size, len(free))
 
 

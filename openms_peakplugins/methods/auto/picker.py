@@ -14,7 +14,7 @@ from .results import Verdict, to_peaks
 from .search import Scene, sweep
 from .settings import AutoSettings
 from .significance import Null, unskewed
-from .start import Background, envelope, first_model
+from .start import Background, envelope, first_model, on_skirts
 
 _LEARNING_STEPS, _MOST_STEPS = 2, 6
 # The search goes on while a step changes the shape, or the number of components, by more than this share.
@@ -66,8 +66,8 @@ def _fit_clear_peaks(model: Model, background: Background) -> None:
 
 
 def _learn_shape(model: Model, background: Background) -> float:
-    is_plain = bool(background.is_plain(background.height_noise(model.law)).mean() > 0.5)
-    return model.learn_shape(background.signal(model), background.floor, background.gain, background.slack, is_plain)
+    has_skirts = bool(on_skirts(model, background).mean() > 0.5)
+    return model.learn_shape(background.signal(model), background.floor, background.gain, background.slack, has_skirts)
 
 
 def _search(model: Model, background: Background, fdr: float) -> Verdict:

@@ -10,7 +10,7 @@ from .components import APEX, APEX_ERROR, AREA_ERROR, HEIGHT, LOG_FWHM, Z, domin
 from .model import Model
 from .shape import Outline, outline
 from .significance import Kinds, Null, unskewed
-from .start import Background
+from .start import Background, on_skirts
 from .tidy import merge_misshapen, skirts
 
 EXTRA_COLUMNS = (*SHAPE_COLUMNS, "mz_error", "area_error", "q_value", "quality")
@@ -34,7 +34,8 @@ def to_peaks(model: Model, background: Background, verdict: Verdict, fdr: float,
     is_skirt = skirts(model.components, model.law[grid.zone(model.components[:, APEX])], model.scatter)
     components = model.components[~is_skirt]
     zone = grid.zone(components[:, APEX])
-    components = merge_misshapen(components, model.law[zone], background.is_plain(noise)[zone])
+    trusted = ~on_skirts(model, background) & (background.description in ("trace", "magnitude"))
+    components = merge_misshapen(components, model.law[zone], trusted[zone])
     q = _q_values(components, model, background, verdict, noise)
     components, q = components[q <= fdr], q[q <= fdr]
 

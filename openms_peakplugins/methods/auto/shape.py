@@ -20,8 +20,8 @@ AXIS = np.arange(-TABLE_REACH * TABLE_STEPS, (TABLE_REACH + 1) * TABLE_STEPS) / 
 _GAUSSIAN = np.exp(-np.minimum(4 * LN2 * AXIS**2, 100))
 _NEGLIGIBLE = 2e-4
 _BUMP_PLACES = np.arange(-8, 9) * 0.27
-# In FWHM from the apex: where a shape's tail is read.
-_TAIL = 3
+# In FWHM from the apex: where a shape's tail is read, and where the main lobe of a Fourier transform has surely ended.
+_TAIL, _MAIN_LOBE = 3, 1.25
 _NOTHING = np.zeros(len(AXIS))
 _CORE = np.exp(-np.minimum((AXIS / CORE) ** 4, 100))
 _WINGS = (1 - _CORE) * np.exp(-np.maximum(np.abs(AXIS) / 1.2 - 1, 0))
@@ -58,10 +58,10 @@ def _tabulate(base: Floats, modes: Floats, amounts: Floats) -> Profile:
     return Profile(value, slope, min(left, TABLE_REACH - 1.0), min(right, TABLE_REACH - 1.0))
 
 
-def shadow_profile(core: float, wing: float, shape: Profile) -> Profile:
+def shadow_profile(core: float, wing: float, shape: Profile, skirt: float) -> Profile:
     """How far the signal may stray from a peak's model, as a share of its height. Long tails are the least sure."""
     tail = (shape.value[(TABLE_REACH - _TAIL) * TABLE_STEPS] + shape.value[(TABLE_REACH + _TAIL) * TABLE_STEPS]) / 2
-    return _tabulate(_NOTHING, _SHADOWS, np.array([core, wing, tail]))
+    return _tabulate(_NOTHING, _SHADOWS, np.array([core, wing, tail + skirt]))
 
 
 class Shape(NamedTuple):
@@ -100,7 +100,7 @@ def outline(shape: Shape, main_lobe_only: bool) -> Outline:
     k = int(np.argmax(value * (np.abs(AXIS) < 0.5)))
     bend = max((slope[k - 1] - slope[k + 1]) * TABLE_STEPS / 2, 1.0)
     summit, top = AXIS[k] + np.clip(slope[k] / bend, -1 / TABLE_STEPS, 1 / TABLE_STEPS), value[k]
-    reach = TABLE_STEPS if main_lobe_only else k
+    reach = int(_MAIN_LOBE * TABLE_STEPS) if main_lobe_only else k
     sigmas, betas, areas = [], [], []
     for side in (value[k::-1][: reach + 1], value[k:][: reach + 1]):
         below = int(np.argmax(side < top / 2)) or len(side) - 1

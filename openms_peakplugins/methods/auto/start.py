@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Indices, Mask
 from ..signal import Signal
 from . import stripped
 from .background import TraceBackground
@@ -25,6 +25,8 @@ _BINS_PER_FWHM = 6.0
 _FWHM_WITHOUT_PEAKS = 6.0
 _SCATTER_ABOUT_GIVEN_WIDTH = 0.03
 _FIRST_SCATTER = 0.15
+# A baseline is uneven if it may be off by this share of the noise on a peak's height.
+_UNEVEN = 0.5
 
 
 def first_model(signal: Signal, settings: AutoSettings) -> tuple[Model, Background]:
@@ -54,7 +56,7 @@ def first_model(signal: Signal, settings: AutoSettings) -> tuple[Model, Backgrou
     return model, background
 
 
-def _first_law(signal: Signal, points: np.ndarray, seeds: Seeds, settings: AutoSettings) -> tuple[Floats, float]:
+def _first_law(signal: Signal, points: Indices, seeds: Seeds, settings: AutoSettings) -> tuple[Floats, float]:
     """ln(FWHM in points) at `points`, and its scatter."""
     mz = signal.mz[points]
     if settings.fixes_width:
@@ -65,6 +67,11 @@ def _first_law(signal: Signal, points: np.ndarray, seeds: Seeds, settings: AutoS
     place = knot_axis(signal.mz[seeds.position.astype(np.intp)], signal.mz)
     law = fit_width_law(place, np.log(seeds.fwhm), 0.05 + 1.2 / np.maximum(seeds.z, 2))
     return law.log_fwhm_at(knot_axis(mz, signal.mz)), max(law.scatter, _FIRST_SCATTER)
+
+
+def on_skirts(model: Model, background: Background) -> Mask:
+    """For each zone, whether the baseline is so uneven that a misfit need not mean a peak."""
+    return background.slack > _UNEVEN * background.height_noise(model.law)
 
 
 def envelope(components: Floats, model: Model) -> Floats:
