@@ -83,9 +83,8 @@ class Model:
         amounts, lower, *strays = fit_modes(sample, self.shape.amounts)
         self.shape = Shape.of(amounts, lower)
         least = _LEAST_SHADOW_ON_SKIRTS if has_skirts else _LEAST_SHADOW
-        self._set_shadow(
-            *np.clip(_SHADOW_PER_STRAY * np.array(strays), least, _MOST_SHADOW).tolist(), _SKIRT if has_skirts else 0.0
-        )
+        core, wing = np.clip(_SHADOW_PER_STRAY * np.array(strays), least, _MOST_SHADOW).tolist()
+        self._set_shadow(core, wing, _SKIRT if has_skirts else 0.0)
         self.set_components(self.components)
         return abs(self.shape.profile.value.sum() / area - 1)
 

@@ -198,7 +198,7 @@ def test_a_threshold_that_cuts_through_the_noise_hides_no_peak_and_makes_none(th
 
 
 def test_white_ion_noise_on_a_correlated_floor_does_not_widen_the_intervals():
-    peaks_alone = row_of_peaks(400.0, fwhm=2.0)
+    peaks_alone = row_of_peaks(40.0, fwhm=2.0)
     results = [pick(X, peaks_alone + correlated(seed) + white(seed + 9) * np.sqrt(peaks_alone)) for seed in range(3)]
     off = np.concatenate([((each.mz[:, None] - PLACES) / each["mz_error"][:, None]).ravel() for each in results])
     assert 0.55 < np.std(off[np.abs(off) < 10]) < 1.2
