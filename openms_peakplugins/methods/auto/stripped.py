@@ -55,7 +55,7 @@ def stand_in(signal: Signal, runs: Runs, fwhm: float) -> StandIn:
     zero_share = local_ratio(zeros, sizes, 12.0)
     lengths, edges = runs.stops - runs.starts, np.abs(y[runs.edges])
     crest = _crest_of_noise(y, runs)
-    if _are_counts(edges) or (len(lengths) > 20 and np.median(lengths) < 0.8 * fwhm and not crest):
+    if _are_counts(edges) or (len(lengths) > 20 and np.quantile(lengths, 0.25) < 0.8 * fwhm and not crest):
         pulse = _pulse_height(y, runs, lengths <= max(fwhm, np.median(lengths)))
         return StandIn(pulse * np.minimum(zero_share / _MOSTLY_ZEROS, 1), np.zeros(len(starts), dtype=bool))
     thresholded = zero_share > (_SOME_ZEROS if zeros.sum() > _MOSTLY_ZEROS * len(y) else _MOSTLY_ZEROS)
