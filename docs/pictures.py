@@ -92,6 +92,6 @@ def save(name: str, folder: Path) -> None:
     PICTURES[name](figure)
     figure.savefig(drawn := io.BytesIO(), dpi=100)
     # With a palette, a file is a third of the size.
-    Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
+    Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(
         folder / f"{name}.png", optimize=True
     )

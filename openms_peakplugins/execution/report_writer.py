@@ -3,7 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -38,12 +38,15 @@ def report_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> I
     # Beside the output, because the system's folder for such files is often small, or is memory.
     with writing(path):
         scratch = tempfile.TemporaryFile(prefix=".partial-", dir=path.resolve().parent)  # noqa: SIM115
-    with scratch:
+    try:
         report = Report(scratch)
         yield add
         with writing(path):
             scratch.flush()
         page = report.page(_heading(plan.step, source, summary), partial(_shown, plan.step, source))
+    finally:
+        with suppress(OSError):  # on a full disk, closing fails as the writing did
+            scratch.close()
     outputs.write_text(path, page)
 
 

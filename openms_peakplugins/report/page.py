@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import accumulate
 from string import Template
 from typing import IO, Any
 
@@ -17,7 +18,7 @@ from .detail import BYTES_PER_POINT, BYTES_PER_VALUE, Shown, packed_spectrum
 from .images import PixelSpool
 from .layers import COLOURS
 from .overview import PeakPool, Sample, Trend
-from .packing import pack_bytes, pack_exact, pack_rounded, pack_single
+from .packing import Packed, pack_bytes, pack_exact, pack_rounded, pack_single
 from .text import script_data, shortened
 
 MOST_BYTES = 9_500_000
@@ -92,7 +93,7 @@ class Report:
         if self._richest is None:
             return []
         candidates = [self._richest, *(each for each in self._sample.items() if each is not self._richest)]
-        fitting = np.count_nonzero(np.cumsum([each.expected_bytes for each in candidates]) <= room)
+        fitting = sum(total <= room for total in accumulate(each.expected_bytes for each in candidates))
         return sorted(candidates[: min(max(fitting, _FEWEST_SHOWN), _MOST_SHOWN)], key=lambda each: each.index)
 
     def _overview(self) -> dict[str, Any]:
@@ -119,11 +120,14 @@ class Report:
             "first_y": images.first_y,
             "binning": images.binning,
             "width": images.values.shape[2],
-            "ions": [
-                ion | {"values": pack_rounded(values, float(np.nanmax(values)) / _IMAGE_LEVELS or 1.0)}
-                for ion, values in zip(ions, images.values, strict=True)
-            ],
+            "ions": [ion | {"values": _packed_image(values)} for ion, values in zip(ions, images.values, strict=True)],
         }
+
+
+def _packed_image(values: Floats) -> Packed:
+    """The steps follow the colour scale, which a few hot pixels do not stretch."""
+    lit = values[values > 0]
+    return pack_rounded(values, float(np.quantile(lit, 0.99, method="lower")) / _IMAGE_LEVELS if len(lit) else 1.0)
 
 
 def _described(heading: Heading) -> dict[str, Any]:

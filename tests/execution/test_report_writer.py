@@ -1,9 +1,12 @@
 import gzip
 import warnings
 
+import numpy as np
 import pytest
 
 from openms_peakplugins import process_file
+from openms_peakplugins.methods.registry import PICKERS
+from openms_peakplugins.topp.launcher import launch
 from tests import toys
 from tests.report.support import data_of, unpacked
 
@@ -28,6 +31,18 @@ def test_the_page_shows_the_raw_profiles_of_the_picked_spectra(tmp_path, name, m
         assert unpacked(spectrum["curves"]["signal"]).tolist() == run[spectrum["index"]].get_peaks()[1].tolist()
         assert unpacked(dict(spectrum["peaks"])["mz"]) == pytest.approx([1003, 1014.24])
     assert sorted(path.name for path in tmp_path.iterdir()) == ["r.html", "run.mzML", "run.mzML.gz"]
+
+
+@pytest.mark.parametrize("name", PICKERS)
+def test_every_picker_gives_finite_curves_on_the_axis_of_the_signal(tmp_path, name):
+    toys.stored(tmp_path / "run.mzML", toys.run_of(toys.profile(noise=2, points=3000), toys.spectrum_of([], [])))
+    assert launch(toys.words(name, "-in", tmp_path / "run.mzML", "-out_report", tmp_path / "r.html")) == 0
+    spectrum, empty = data_of((tmp_path / "r.html").read_bytes())[1]
+    assert {"signal", "baseline"} <= set(spectrum["curves"])
+    assert [np.isfinite(unpacked(curve)).sum() for curve in spectrum["curves"].values()] == [3000] * len(
+        spectrum["curves"]
+    )
+    assert (empty["all_points"], empty["all_peaks"]) == (0, 0)
 
 
 def test_the_peaks_are_those_after_the_step_across_spectra(tmp_path):

@@ -8,6 +8,7 @@ from lxml import html
 
 from openms_peakplugins import load
 from tests import toys
+from tests.report.support import data_of
 from tests.workflows.support import ROOT, rows_of, run
 
 pytest.importorskip("snakemake")
@@ -42,6 +43,18 @@ def test_a_study_gives_the_true_areas_and_keeps_the_names_of_its_samples(simulat
     assert [link.text for link in page.findall(".//td/a")] == list(names.values())
     assert all((tmp_path / "results" / unquote(link.get("href"))).is_file() for link in page.findall(".//a"))
     assert len(page.findall(".//img")) == 1
+
+
+def test_another_picker_takes_its_ini_and_a_sample_of_several_spectra_is_refused(tmp_path):
+    (tmp_path / "raw").mkdir()
+    toys.stored(tmp_path / "raw/one.mzML", toys.mixed_run(1, noise=1))
+    toys.stored(tmp_path / "raw/two.mzML", toys.mixed_run(2, noise=1))
+    run("PeakPickerLMS", "-algorithm:intensity_type", "area", "-write_ini", tmp_path / "my.ini")
+    printed = snakemake(tmp_path, "--config", "spectra=raw", "picker=PeakPickerLMS", "ini=my.ini", fails=True)
+    assert "sample 'two' has several spectra" in printed
+    heading, _ = data_of((tmp_path / "results/samples/one.html").read_bytes())
+    assert heading["title"] == "PeakPickerLMS: one.mzML"
+    assert [each["value"] for each in heading["parameters"] if each["default"]] == ["area"]
 
 
 def test_two_files_of_one_name_are_refused(tmp_path):

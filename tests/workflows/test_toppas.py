@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 import numpy as np
 
@@ -35,7 +37,7 @@ def test_the_maldi_pipeline_links_the_peaks_that_the_samples_share(openms, simul
 
 def test_the_lcms_pipeline_runs_only_while_the_tools_are_registered(openms, simulated, tmp_path):
     assert launch(["register", "-openms", str(openms)]) == 0
-    execute(openms, "lcms.toppas", [simulated / "run.mzML"], tmp_path)
+    execute(openms, "lcms.toppas", [Path(shutil.copy(simulated / "run.mzML", tmp_path / "my run.mzML"))], tmp_path)
     [features] = tmp_path.glob("TOPPAS_out/features/*.featureXML")
     assert_holds_the_metabolites(features, simulated)
 

@@ -33,10 +33,12 @@ async function showIons(run) {
     y: [...height].flatMap((y) => [0, y, null]),
     mode: "lines",
     line: { color: run.colours.fit, width: 1.2 },
-    hovertemplate: "m/z %{x:.4f}<br>mean height %{y:.4g}<extra></extra>",
+    hoverinfo: "skip",
   };
+  const hovertemplate = "m/z %{x:.4f}<br>mean height %{y:.4g}<extra></extra>";
+  const tips = { x: mz, y: height, mode: "markers", marker: { color: run.colours.fit, size: 2 }, hovertemplate };
   const axes = { xaxis: axis("m/z", { tickformat: "~f" }), yaxis: axis("mean height", { rangemode: "tozero" }) };
-  await Plotly.newPlot(byId("ions"), [sticks], layout(axes), PLOT_CONFIG);
+  await Plotly.newPlot(byId("ions"), [sticks, tips], layout(axes), PLOT_CONFIG);
 }
 
 async function showImages({ ions, width, binning, first_x, first_y }) {

@@ -44,7 +44,8 @@ function setUpSpectra(run, spectra) {
     ]);
     if (choice.selectedIndex !== place) return;
     showFacts(byId("spectrum-facts"), spectrum.facts);
-    showWarnings(byId("spectrum-notes"), [...spectrum.notes, ...omissions(spectrum, mz.length, peaks.get("mz").length)]);
+    const omitted = omissions(spectrum, mz.length, peaks.get("mz").length);
+    showWarnings(byId("spectrum-notes"), [...spectrum.notes, ...omitted]);
     table.setColumns(peaks);
     await plot.show(mz, curves, peaks, spectrum.is_sech);
     document.body.dataset.shown = spectrum.index;

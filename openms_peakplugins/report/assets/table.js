@@ -37,7 +37,7 @@ class PeakTable {
     [this.sortedBy, this.direction] = [name, direction];
     const values = this.columns.get(name);
     const missingLast = (a, b) => Number.isNaN(values[a]) - Number.isNaN(values[b]);
-    this.order = indices(0, values.length).sort((a, b) => missingLast(a, b) || direction * (values[a] - values[b]) || 0);
+    this.order = indices(0, values.length).sort((a, b) => missingLast(a, b) || direction * (values[a] - values[b]));
     for (const cell of byId("peaks").tHead.rows[0].cells) {
       cell.setAttribute("aria-sort", cell.textContent !== name ? "none" : direction > 0 ? "ascending" : "descending");
     }
