@@ -74,9 +74,11 @@ def _are_counts(edges: Floats) -> bool:
 
 
 def _crest_of_noise(y: Floats, runs: Runs) -> float:
-    """If most runs barely top the lowest ones, a threshold cut through the noise: their height. Otherwise 0."""
-    low, middle = np.quantile(np.maximum.reduceat(y, runs.starts), [0.1, 0.5])
-    return float(middle) if len(runs.starts) > 50 and middle < 1.5 * low else 0.0
+    """If many runs barely top the lowest ones, a threshold cut through the noise: their height. Otherwise 0."""
+    low, third, middle = np.quantile(np.maximum.reduceat(y, runs.starts), [0.1, 0.3, 0.5]).tolist()
+    if len(runs.starts) <= 50:
+        return 0.0
+    return middle if middle < 1.5 * low else third if third < 1.15 * low else 0.0
 
 
 def _crest_in_sigmas(signal: Signal, runs: Runs, fwhm: float) -> float:
