@@ -114,7 +114,9 @@ def fit_overlaps(spectrum: Prepared, fitted: Fitted, model: ModelName) -> Fitted
 def _clusters(spectrum: Prepared, fitted: Fitted) -> Indices:
     """A rising number for each peak, shared by those that overlap. Long chains are cut at their lowest valleys."""
     valley, height = spectrum.smooth[fitted.last[:-1]], fitted.peaks[:, HEIGHT]
-    linked = (fitted.last[:-1] >= fitted.first[1:]) & (valley > _OVERLAP * np.minimum(height[:-1], height[1:]))
+    # The second look places a valley on a less blurred curve, so neighbours need not share their end points.
+    adjacent = fitted.first[1:] - fitted.last[:-1] <= spectrum.width[fitted.summit[1:]] / 2
+    linked = adjacent & (valley > _OVERLAP * np.minimum(height[:-1], height[1:]))
     for start, stop in np.flatnonzero(np.diff(linked, prepend=False, append=False)).reshape(-1, 2):
         while stop - start >= _LARGEST_CLUSTER:
             cut = start + np.argmin(valley[start : start + _LARGEST_CLUSTER])

@@ -188,3 +188,10 @@ def test_known_peptides_of_a_myoglobin_digest():
     masses = [941.473, 1271.663, 1360.758, 1378.842, 1502.669, 1606.855, 1661.853, 1815.902, 1885.022, 1982.057]
     peaks = pick(*np.loadtxt(shared("spectra/maldi/myo500.tsv"), skiprows=1).T)
     np.testing.assert_allclose(peaks.mz[nearest(peaks.mz, masses)], masses, rtol=0, atol=0.022)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_crowd_is_fitted_as_one_sum_whichever_look_cut_it(seed):
+    crowd = sum(gaussian(MZ, apex, 10, height) for apex, height in [(4400, 600), (4412.5, 760), (4426.5, 330)])
+    peaks = around(pick(MZ, LONE + crowd + 18 * noise(seed) + 50), 4412)
+    assert peaks.area.sum() == pytest.approx(np.trapezoid(crowd, MZ), rel=0.15)
