@@ -14,6 +14,7 @@ from . import spectra
 from .compiling import announce_compiling
 from .mobility import MOBILITY_COLUMN, Mobility
 from .processing import data_processing
+from .relief import RELIEF
 from .selection import CENTROID, Verdict, judge
 
 
@@ -89,6 +90,10 @@ class Step(ABC):
         """The last step, over the results of a whole run."""
         yield from results
 
+    def _run(self, spectrum: MSSpectrum) -> Any:
+        mz, intensity = spectrum.get_peaks()
+        return RELIEF.run(self.name, self.method, mz, intensity, self.settings)
+
     @abstractmethod
     def _rewrite(self, spectrum: MSSpectrum, mobility: Mobility | None) -> Finding: ...
 
@@ -98,8 +103,7 @@ class PickStep(Step):
 
     def _rewrite(self, spectrum: MSSpectrum, mobility: Mobility | None) -> Finding:
         points = spectrum.size()
-        # The curves are as long as the profile, and results may be held for a whole run.
-        peaks = replace(self.method.run(*spectrum.get_peaks(), self.settings), curves=None)
+        peaks = self._run(spectrum)
         if mobility is not None:
             peaks = replace(peaks, extra={**peaks.extra, MOBILITY_COLUMN: mobility.mean_per_peak(peaks)})
         spectra.set_centroids(spectrum, peaks, self.settings.intensity_type)
@@ -127,6 +131,6 @@ class FilterStep(Step):
 
     def _rewrite(self, spectrum: MSSpectrum, mobility: Mobility | None) -> Finding:
         points = spectrum.size()
-        profile = self.method.run(*spectrum.get_peaks(), self.settings)
+        profile = self._run(spectrum)
         spectra.set_profile(spectrum, profile)
         return Finding(Verdict.PROCESSED, points, None, profile.learned, profile.notes)

@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from ..errors import ParameterError
+from .relief import allow_helpers
 
 Output = TypeVar("Output")
 
@@ -43,7 +44,7 @@ def map_in_order(
     if threads == 1:
         yield from (function(*each) for each in (list(arguments) if draw_all else arguments))
         return
-    pool = ThreadPoolExecutor(threads)
+    pool = ThreadPoolExecutor(threads, initializer=allow_helpers)
     pending: deque[Future[Output]] = deque()
     try:
         for each in arguments:

@@ -19,7 +19,6 @@ from .bench import (
     new_picker,
     profile_spectrum,
     run_of,
-    seconds_of,
     section,
     shortest_time,
     simulated_spectra,
@@ -117,12 +116,13 @@ def threads(bench: Bench) -> Iterator[str]:
     for name in bench.pickers:
         picker = new_picker(name)
         picker.pick(spectra[0])
-        rounds = math.ceil(bench.seconds / 4 / seconds_of(partial(picker.pick, spectra[0])) / bench.threads)
+        rounds = math.ceil(bench.seconds / 4 / shortest_time(partial(picker.pick, spectra[0]), 0.1) / bench.threads)
         run = run_of(islice(cycle(spectra), rounds * bench.threads))
         works = [partial(picker.pickExperiment, run, threads=count) for count in (1, bench.threads)]
-        alone, together = (shortest_time(work, bench.seconds) for work in works)
+        shortest_time(works[1], 2 * bench.seconds)  # a long run has started its helper processes
+        alone, together = np.min([[shortest_time(work, bench.seconds / 2) for work in works] for _ in range(3)], axis=0)
         is_same = all(np.array_equal(a.get_peaks(), b.get_peaks()) for a, b in zip(works[0](), works[1](), strict=True))
         rates = (figure(run.size() / seconds) for seconds in (alone, together))
         rows.append([name, *rates, f"{alone / together:.2f}", "yes" if is_same else "NO"])
     header = ["picker", "1 thread", f"{bench.threads} threads", "speed-up", "same peaks"]
-    yield section("Threads", "Simulated linear MALDI-TOF spectra a second, in `pickExperiment`.", header, rows)
+    yield section("Threads", "Simulated linear MALDI-TOF spectra a second, in a long `pickExperiment`.", header, rows)

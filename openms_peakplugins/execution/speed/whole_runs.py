@@ -61,8 +61,8 @@ def image(bench: Bench) -> Iterator[str]:
     spectra = simulated_spectra(_DISTINCT_SPECTRA)
     _check_room(bench.folder, 5 * spectra[0].size() * bench.pixels)
     path = _written(bench.folder / "image.imzML", _as_pixels(spectra, bench.pixels))
-    flags = ("-out", bench.folder / "picked.imzML", "-threads", bench.threads)
-    runs = {f"to imzML, {bench.threads} threads": flags}
+    out = ("-out", bench.folder / "picked.imzML")
+    runs = {"to imzML, 1 thread": out, f"to imzML, {bench.threads} threads": (*out, "-threads", bench.threads)}
     yield _large("An image", bench, path, bench.pixels, spectra[0].size(), runs)
 
 
