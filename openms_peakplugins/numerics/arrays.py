@@ -1,9 +1,10 @@
 """Array types, and the one way in which hot loops are compiled."""
 
+import functools
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,15 +20,45 @@ _OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": {"reas
 # numba compiles a function anew for each literal integer that it is called with; `plain(0)` is an ordinary one.
 plain = cast(Callable[[int], int], np.intp)
 
+_lock = threading.Lock()
+
+
+class _Kernel:
+    """Stands in for numba's dispatcher until it is needed: importing numba would double the time of `--help`."""
+
+    def __init__(self, function: Callable[..., Any], is_entry: bool) -> None:
+        functools.update_wrapper(self, function)
+        self._function, self._is_entry = function, is_entry
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if not self._is_entry:
+            raise TypeError(f"{self._function.__name__} is a subkernel, which only kernels can call")
+        return (self._dispatcher or self._dispatch())(*arguments, **keywords)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks of an object that a kernel calls."""
+        return self._dispatch()._numba_type_
+
+    def _dispatch(self) -> Any:
+        import numba
+
+        with _lock:
+            if self._dispatcher is None:
+                jit = functools.partial(numba.njit, nogil=True, no_cpython_wrapper=not self._is_entry, **_OPTIONS)
+                try:
+                    self._dispatcher = jit(cache=self._is_entry)(self._function)
+                except RuntimeError:  # neither the installation nor the user's cache folder can be written
+                    self._dispatcher = jit()(self._function)
+        return self._dispatcher
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and release the GIL while it runs."""
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the installation nor the user's cache folder can be written
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    return cast(Function, _Kernel(function, is_entry=True))
 
 
 def subkernel(function: Function) -> Function:
-    """For kernels to call, and never Python: it has no entry from there and no cache, and so compiles sooner."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """For kernels alone to call. It has no entry from Python and no cache, and so compiles sooner."""
+    return cast(Function, _Kernel(function, is_entry=False))
