@@ -6,13 +6,14 @@ import numpy as np
 
 from ...numerics.arrays import Floats, kernel, subkernel
 from ...numerics.smoothing import weighted_whittaker
-from .filters import local_ratio
+from .filters import local_ratio, spread
 from .grid import ZONE
 
 # Cut-off periods in FWHM. The first is always applied, each other one only where it finds more than noise.
 PERIODS = (200.0, 70.0, 25.0, 10.0)
 # A detail counts from this many times the energy that noise would give it, over this many of its periods.
 _LEAST_EXCESS, _PERIODS_AVERAGED = 1.5, 3.0
+_NODES_PER_PERIOD = 24
 _SECOND_DIFFERENCE = (1.0, -2.0, 1.0)
 
 
@@ -23,24 +24,59 @@ def estimate_baseline(y: Floats, model: Floats, floor: Floats, fwhm: float, leve
     Returns, by zone, the baseline and how far it may be off within a few peak widths.
     """
     rest, weight = _between_peaks(y, model, floor)
-    baseline, slack, energy = np.zeros(len(rest)), np.zeros(len(rest)), np.empty(len(rest))
+    baseline, slack = np.zeros(len(rest)), np.zeros(len(rest))
     for level in range(levels):
         period = PERIODS[level] * fwhm / ZONE
-        detail = weighted_whittaker(rest, weight, (period / (2 * math.pi)) ** 4, _SECOND_DIFFERENCE)
+        detail = _smoothed(rest, weight, period)
         noise_share = 2 / (period * ZONE)
-        for zone in range(len(rest)):
-            energy[zone] = weight[zone] * detail[zone] ** 2 / (noise_share * floor[zone])
-        excess = local_ratio(energy, weight, _PERIODS_AVERAGED * period)
+        excess = _relative_energy(detail, weight, floor, period)
         for zone in range(len(rest)):
             share = 1.0
             if level > 0:
-                share = max(1 - _LEAST_EXCESS / excess[zone], 0.0)
-                slack[zone] += share * excess[zone] * noise_share * floor[zone] * (PERIODS[-1] / PERIODS[level]) ** 2
+                share = max(1 - _LEAST_EXCESS * noise_share / excess[zone], 0.0)
+                slack[zone] += share * excess[zone] * floor[zone] * (PERIODS[-1] / PERIODS[level]) ** 2
             baseline[zone] += share * detail[zone]
             rest[zone] -= share * detail[zone]
     for zone in range(len(rest)):
         slack[zone] = math.sqrt(slack[zone])
     return baseline, slack
+
+
+@subkernel
+def _smoothed(y: Floats, weight: Floats, period: float) -> Floats:
+    """A long period needs few nodes, so zones are pooled first."""
+    size = 2 * int(min(period, len(y)) / (2 * _NODES_PER_PERIOD))
+    if size == 0:
+        return weighted_whittaker(y, weight, (period / (2 * math.pi)) ** 4, _SECOND_DIFFERENCE)
+    means, weights = _pooled(y, weight, size)
+    for node in range(len(means)):
+        means[node] /= weights[node]
+    penalty = size * (period / size / (2 * math.pi)) ** 4
+    return spread(weighted_whittaker(means, weights, penalty, _SECOND_DIFFERENCE), size, len(y))
+
+
+@subkernel
+def _relative_energy(detail: Floats, weight: Floats, floor: Floats, period: float) -> Floats:
+    """The mean of detail^2 / floor over a few periods."""
+    energy, size = np.empty(len(detail)), 2 * int(period / 4 + 1)
+    for zone in range(len(detail)):
+        energy[zone] = detail[zone] ** 2 / floor[zone]
+    sums, weights = _pooled(energy, weight, size)
+    return spread(local_ratio(sums, weights, _PERIODS_AVERAGED * period / size), size, len(detail))
+
+
+@subkernel
+def _pooled(values: Floats, weight: Floats, size: int) -> tuple[Floats, Floats]:
+    """Weighted sums, and sums of weights, of blocks of `size`."""
+    blocks = (len(values) + size - 1) // size
+    sums, weights = np.empty(blocks), np.empty(blocks)
+    for block in range(blocks):
+        total = count = 0.0
+        for zone in range(block * size, min((block + 1) * size, len(values))):
+            total += weight[zone] * values[zone]
+            count += weight[zone]
+        sums[block], weights[block] = total, count
+    return sums, weights
 
 
 @subkernel
