@@ -23,14 +23,13 @@ from ..methods.method import Method
 
 # A helper is started after this many seconds of work side by side. One call counts little, since it may be compiling.
 _PATIENCE, _MOST_PER_CALL = 1.0, 0.25
-_MOST_HELPERS = 64
 
 _thread = threading.local()
 
 
-def allow_helpers() -> None:
-    """For the calling thread, which is one of our pools. Other people's threads start no processes."""
-    _thread.is_ours = True
+def allow_helpers(count: int) -> None:
+    """For the calling thread, which is of one of our pools. Other people's threads start no processes."""
+    _thread.most_helpers = min(count, os.cpu_count() or 1)
 
 
 class _Helper:
@@ -68,14 +67,14 @@ class Relief:
         self._patience, self._lock = patience, threading.Lock()
         self._helpers: set[_Helper] = set()
         self._idle: list[_Helper] = []
-        self._running_here = self._running_there = 0
+        self._running_here = 0
         self._crowded_seconds = 0.0
         self._can_start = bool(sys.executable) and not getattr(sys, "frozen", False)
 
     def run(self, name: str, method: Method, mz: ArrayLike, intensity: ArrayLike, settings: Any) -> Any:
         """As `helper.run_lightly`. A user's own method always runs here, since a helper cannot import it."""
         entry = registry.PICKERS.get(name) or registry.FILTERS.get(name)
-        if not getattr(_thread, "is_ours", False) or entry is None or entry.load() is not method:
+        if not getattr(_thread, "most_helpers", 0) or entry is None or entry.load() is not method:
             return helper.run_lightly(method, mz, intensity, settings)
         request = (name, settings.to_values(), mz, intensity)
         if (chosen := self._take_helper()) is not None and (result := self._ask(chosen, request)) is not None:
@@ -85,15 +84,11 @@ class Relief:
 
     def _take_helper(self) -> _Helper | None:
         with self._lock:
-            if not (self._running_here and self._idle):
-                return None
-            self._running_there += 1
-            return self._idle.pop()
+            return self._idle.pop() if self._running_here and self._idle else None
 
     def _ask(self, chosen: _Helper, request: tuple[Any, ...]) -> Any:
         result = chosen.ask(request)
         with self._lock:
-            self._running_there -= 1
             if result is not None:
                 self._idle.append(chosen)
                 return result
@@ -113,14 +108,13 @@ class Relief:
             with self._lock:
                 self._running_here -= 1
         if others:
-            self._note_crowding(min(time.perf_counter() - start, _MOST_PER_CALL), others, request)
+            self._note_crowding(min(time.perf_counter() - start, _MOST_PER_CALL), request)
 
-    def _note_crowding(self, seconds: float, others: int, request: tuple[Any, ...]) -> None:
+    def _note_crowding(self, seconds: float, request: tuple[Any, ...]) -> None:
         with self._lock:
             self._crowded_seconds += seconds
-            starting = len(self._helpers) - len(self._idle) - self._running_there
-            is_wanted = self._crowded_seconds >= self._patience and starting + len(self._idle) < others
-            if not (is_wanted and self._can_start and len(self._helpers) < min(os.cpu_count() or 1, _MOST_HELPERS)):
+            is_wanted = self._crowded_seconds >= self._patience and len(self._helpers) < _thread.most_helpers
+            if not (is_wanted and self._can_start):
                 return
             try:
                 fresh = _Helper()

@@ -44,7 +44,7 @@ def map_in_order(
     if threads == 1:
         yield from (function(*each) for each in (list(arguments) if draw_all else arguments))
         return
-    pool = ThreadPoolExecutor(threads, initializer=allow_helpers)
+    pool = ThreadPoolExecutor(threads, initializer=allow_helpers, initargs=(threads - 1,))
     pending: deque[Future[Output]] = deque()
     try:
         for each in arguments:

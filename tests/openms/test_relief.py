@@ -31,7 +31,7 @@ def beside_another(relief, monkeypatch):
     """Makes one call while a first one is held up in this process; gives its result and whether it ran here too."""
     run_lightly = helper.run_lightly
 
-    def call(intensity=KNOWN.intensity, method=METHOD, initializer=allow_helpers):
+    def call(intensity=KNOWN.intensity, method=METHOD, initializer=lambda: allow_helpers(1)):
         has_begun, may_end, calls_here = threading.Event(), threading.Event(), []
 
         def watched(*arguments):
@@ -78,6 +78,12 @@ def test_a_crowded_call_goes_to_a_helper_with_the_same_result(with_helper):
     peaks, ran_here = with_helper()
     assert not ran_here
     assert_expected(peaks)
+
+
+def test_no_more_helpers_start_than_are_allowed(relief, beside_another):
+    for _ in range(3):
+        beside_another()
+    assert len(relief.process_ids) == 1
 
 
 def test_a_helper_that_died_loses_nothing(relief, with_helper):
