@@ -38,7 +38,7 @@ class Model:
     """
 
     def __init__(self, grid: Grid, law: Floats, scatter: float) -> None:
-        self.grid = grid
+        self.grid, self.has_skirts = grid, False
         self._set_law(law, scatter)
         self.shape, self._tall = Shape.gaussian(), 1e-9
         self._set_shadow(*_FIRST_SHADOW)
@@ -62,7 +62,7 @@ class Model:
         stretched[:, LOG_FWHM] += np.log(self.grid.zone_size[self.grid.zone(self.components[:, APEX])])
         return render(stretched, len(self.grid.signal), self.shape.profile, 0.0)
 
-    def learn_shape(self, signal: Floats, floor: Floats, gain: Floats, slack: Floats, has_skirts: bool) -> float:
+    def learn_shape(self, signal: Floats, floor: Floats, gain: Floats, slack: Floats) -> float:
         """Learn from the strongest isolated peaks, and return the share by which the shape's area changed."""
         # Small components beside a tall one may be part of its shape.
         main = self.components[~(dominated(self.components, 8.0, 2.0) | dominated(self.components, 3.0, 0.9))]
@@ -82,9 +82,9 @@ class Model:
         sample = sample_peaks(best, signal - curve, curve, (floor, gain, slack), profiles, modes())
         amounts, lower, *strays = fit_modes(sample, self.shape.amounts)
         self.shape = Shape.of(amounts, lower)
-        least = _LEAST_SHADOW_ON_SKIRTS if has_skirts else _LEAST_SHADOW
+        least = _LEAST_SHADOW_ON_SKIRTS if self.has_skirts else _LEAST_SHADOW
         core, wing = np.clip(_SHADOW_PER_STRAY * np.array(strays), least, _MOST_SHADOW).tolist()
-        self._set_shadow(core, wing, _SKIRT if has_skirts else 0.0)
+        self._set_shadow(core, wing, _SKIRT if self.has_skirts else 0.0)
         self.set_components(self.components)
         return abs(self.shape.profile.value.sum() / area - 1)
 

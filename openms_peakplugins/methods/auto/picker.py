@@ -22,6 +22,8 @@ _SETTLED = 0.03
 _FIRST_THRESHOLD = 5.0
 # A false split beside a true peak is about as likely as a false peak on this many FWHM of noise.
 _WIDTHS_PER_SPLIT = 3.0
+# A spectrum has skirts if this share of its peaks stand on one.
+_SKIRTED = 0.6
 _LEAST_PADDING, _LEAST_TRACE = 8, 200
 
 
@@ -34,7 +36,7 @@ def detect(signal: Signal, settings: AutoSettings) -> Peaks:
     for step in range(1, _MOST_STEPS + 1):
         background.update(model, step)
         if step <= _LEARNING_STEPS or reshaped > _SETTLED:
-            reshaped = _learn_shape(model, background)
+            reshaped = _learn_shape(model, background, step)
         if step <= _LEARNING_STEPS and not settings.fixes_width:
             model.learn_law()
         before = len(model.components)
@@ -65,9 +67,11 @@ def _fit_clear_peaks(model: Model, background: Background) -> None:
     _sweep(model, background, verdict, slack, may_split=False)
 
 
-def _learn_shape(model: Model, background: Background) -> float:
-    has_skirts = bool(on_skirts(model, background).mean() > 0.5)
-    return model.learn_shape(background.signal(model), background.floor, background.gain, background.slack, has_skirts)
+def _learn_shape(model: Model, background: Background, step: int) -> float:
+    # At first, the neighbours that are still missing from a crowd make any baseline uneven.
+    skirted = np.count_nonzero(on_skirts(model.components, model, background)) if step > 1 else 0
+    model.has_skirts = bool(skirted > _SKIRTED * len(model.components))
+    return model.learn_shape(background.signal(model), background.floor, background.gain, background.slack)
 
 
 def _search(model: Model, background: Background, fdr: float) -> Verdict:

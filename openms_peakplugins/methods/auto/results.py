@@ -34,8 +34,9 @@ def to_peaks(model: Model, background: Background, verdict: Verdict, fdr: float,
     is_skirt = skirts(model.components, model.law[grid.zone(model.components[:, APEX])], model.scatter)
     components = model.components[~is_skirt]
     zone = grid.zone(components[:, APEX])
-    trusted = ~on_skirts(model, background) & (background.description in ("trace", "magnitude"))
-    components = merge_misshapen(components, model.law[zone], trusted[zone])
+    is_plain = background.description in ("trace", "magnitude") and not model.has_skirts
+    trusted = is_plain & ~on_skirts(components, model, background)
+    components = merge_misshapen(components, model.law[zone], trusted)
     q = _q_values(components, model, background, verdict, noise)
     components, q = components[q <= fdr], q[q <= fdr]
 

@@ -22,6 +22,7 @@ _NEGLIGIBLE = 2e-4
 _BUMP_PLACES = np.arange(-8, 9) * 0.27
 # In FWHM from the apex: where a shape's tail is read, and where the main lobe of a Fourier transform has surely ended.
 _TAIL, _MAIN_LOBE = 3, 1.25
+_WING_PER_TAIL = 2.0
 _NOTHING = np.zeros(len(AXIS))
 _CORE = np.exp(-np.minimum((AXIS / CORE) ** 4, 100))
 _WINGS = (1 - _CORE) * np.exp(-np.maximum(np.abs(AXIS) / 1.2 - 1, 0))
@@ -61,7 +62,9 @@ def _tabulate(base: Floats, modes: Floats, amounts: Floats) -> Profile:
 def shadow_profile(core: float, wing: float, shape: Profile, skirt: float) -> Profile:
     """How far the signal may stray from a peak's model, as a share of its height. Long tails are the least sure."""
     tail = (shape.value[(TABLE_REACH - _TAIL) * TABLE_STEPS] + shape.value[(TABLE_REACH + _TAIL) * TABLE_STEPS]) / 2
-    return _tabulate(_NOTHING, _SHADOWS, np.array([core, wing, tail + skirt]))
+    # A tail's length varies from peak to peak, which shows nearer to the apex too. A skirt's shadow covers that.
+    amounts = [core, wing, tail + skirt] if skirt else [core, wing + _WING_PER_TAIL * tail, tail]
+    return _tabulate(_NOTHING, _SHADOWS, np.array(amounts))
 
 
 class Shape(NamedTuple):

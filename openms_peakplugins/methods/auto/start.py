@@ -25,8 +25,8 @@ _BINS_PER_FWHM = 6.0
 _FWHM_WITHOUT_PEAKS = 6.0
 _SCATTER_ABOUT_GIVEN_WIDTH = 0.03
 _FIRST_SCATTER = 0.15
-# A baseline is uneven if it may be off by this share of the noise on a peak's height.
-_UNEVEN = 0.5
+# A baseline is uneven if it may be off by this share of the noise on a peak's height, and of that height.
+_UNEVEN, _UNEVEN_PER_HEIGHT = 0.5, 0.01
 
 
 def first_model(signal: Signal, settings: AutoSettings) -> tuple[Model, Background]:
@@ -69,9 +69,11 @@ def _first_law(signal: Signal, points: Indices, seeds: Seeds, settings: AutoSett
     return law.log_fwhm_at(knot_axis(mz, signal.mz)), max(law.scatter, _FIRST_SCATTER)
 
 
-def on_skirts(model: Model, background: Background) -> Mask:
-    """For each zone, whether the baseline is so uneven that a misfit need not mean a peak."""
-    return background.slack > _UNEVEN * background.height_noise(model.law)
+def on_skirts(components: Floats, model: Model, background: Background) -> Mask:
+    """For each component, whether the baseline under it is so uneven that a misfit need not mean a peak."""
+    zone = model.grid.zone(components[:, APEX])
+    noise = background.height_noise(model.law)[zone]
+    return background.slack[zone] > np.maximum(_UNEVEN * noise, _UNEVEN_PER_HEIGHT * components[:, HEIGHT])
 
 
 def envelope(components: Floats, model: Model) -> Floats:

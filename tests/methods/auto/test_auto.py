@@ -202,3 +202,8 @@ def test_white_ion_noise_on_a_correlated_floor_does_not_widen_the_intervals():
     results = [pick(X, peaks_alone + correlated(seed) + white(seed + 9) * np.sqrt(peaks_alone)) for seed in range(3)]
     off = np.concatenate([((each.mz[:, None] - PLACES) / each["mz_error"][:, None]).ravel() for each in results])
     assert 0.55 < np.std(off[np.abs(off) < 10]) < 1.2
+
+
+def test_a_quiet_crowded_spectrum_is_not_taken_for_one_with_skirts():
+    spectra = [next(simulate_maldi_tof(seed=seed, noise=6.6, ion_intensity=1, proteins=290)) for seed in range(6)]
+    assert Score.pooled(score(pick(each.mz, each.intensity).mz, each.truth) for each in spectra).f1 > 93

@@ -90,6 +90,12 @@ def test_myoglobin_digest():
     np.testing.assert_allclose(found[nearest(found, MYOGLOBIN)], MYOGLOBIN, rtol=0, atol=0.05)
 
 
+def test_tails_of_tall_reflector_peaks_are_not_tiled():
+    peaks = picked("spectra/maldi/myo500.tsv")[0]
+    on_tail = (np.diff(peaks.mz) < 0.4) & (peaks.height[:-1] > 500) & (peaks.height[1:] < peaks.height[:-1] / 2)
+    assert not on_tail.any()
+
+
 def test_polystyrene():
     found = picked("spectra/raman/PST10_iR785_OP02_50000msx2.txt")[0].mz
     np.testing.assert_allclose(found[nearest(found, POLYSTYRENE)], POLYSTYRENE, rtol=0, atol=6)
