@@ -5,7 +5,7 @@ import numpy as np
 from ...numerics.arrays import Floats
 from . import noise
 from .baseline import PERIODS, estimate_baseline
-from .components import HEIGHT, Z
+from .components import HEIGHT
 from .filters import blur, clipped_scale, correlate, spread
 from .grid import ZONE
 from .matched_filter import FIRST_THRESHOLD, GAUSSIAN_ENERGY, matched_filter, summits
@@ -68,7 +68,6 @@ class TraceBackground:
         if len(found) == 0:
             found = summits(score, response, model.law, self.floor, self.gain, model.curve, model.shadow, 0.0)
             found = found[found[:, HEIGHT] > found[:, HEIGHT].max(initial=0) / 2][:10]
-            found[:, Z] = 0
         return found
 
     def update(self, model: Model, step: int) -> None:
@@ -92,14 +91,14 @@ class TraceBackground:
         residual = self._signal - model.curve
         score, _ = matched_filter(residual, model.law, model.shape.profile, False)
         free = noise.peak_free(model.curve, self.floor) * (self._measurable + 1e-9)
-        wiggle = correlate(residual, noise.SECOND_DIFFERENCE)
         for _ in range(2):
             self.colour = np.maximum(noise.colour(score, self._white, free, self.colour, model.fwhm), _LEAST_COLOUR)
         if step <= 2:
+            wiggle = correlate(residual, noise.SECOND_DIFFERENCE)
             self._measure_gain(model, wiggle, free, step)
-        if step == 1:
-            # A peak's filter averages over its width, which lessens the skewness.
-            self.skew = noise.skewness(wiggle, self._white, free) * 0.94 * np.exp(-model.law / 2) * self._measurable
+            if step == 1:
+                # A peak's filter averages over its width, which lessens the skewness.
+                self.skew = noise.skewness(wiggle, self._white, free) * 0.94 * np.exp(-model.law / 2) * self._measurable
         self._set_variances(self._share_of_true_noise(model))
 
     def _measure_gain(self, model: Model, wiggle: Floats, free: Floats, step: int) -> None:

@@ -47,8 +47,8 @@ class MagnitudeBackground:
         self.grid = model.grid
         self._sigma = _rayleigh_sigma(self.grid.intensity, 2 * max(int(15 * model.fwhm / ZONE), 1))
         self.baseline = self.gain = self.slack = self.skew = np.zeros(len(model.law))
-        self.colour = np.sqrt(GAUSSIAN_ENERGY * np.exp(model.law))
-        self.floor = (_LENIENCE * self._sigma * self.colour) ** 2
+        colour = np.sqrt(GAUSSIAN_ENERGY * np.exp(model.law))
+        self.floor = (_LENIENCE * self._sigma * colour) ** 2
 
     def first_components(self, model: Model) -> Floats:
         score, response = matched_filter(self.grid.intensity, model.law, model.shape.profile, True)
