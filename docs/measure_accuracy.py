@@ -29,7 +29,7 @@ def scored(stem: Path, picker: str, **parameters: float) -> Score:
     return Score.pooled(score(peaks.mz, truth, peaks.area) for peaks, truth in with_truth(stem, picker, **parameters))
 
 
-def duplicates(results: list[Peaks]) -> str:
+def duplicates(results: list[Peaks]) -> tuple[float, float]:
     """Peaks that both spectra of a pair have, per pair, and their share of all peaks."""
     confirmed = 0
     for first, second in zip(results[::2], results[1::2], strict=True):
@@ -37,10 +37,10 @@ def duplicates(results: list[Peaks]) -> str:
             distance = np.abs(first.mz[:, None] / second.mz - 1)
             mutual = distance.argmin(axis=0)[distance.argmin(axis=1)] == np.arange(len(first))
             confirmed += np.count_nonzero(mutual & (distance.min(axis=1) < SAME_PEAK))
-    return f"{2 * confirmed / len(results):.0f} at {200 * confirmed / sum(map(len, results)):.0f}%"
+    return 2 * confirmed / len(results), 2 * confirmed / sum(map(len, results))
 
 
-def coverage(stem: Path) -> str:
+def coverage(stem: Path) -> np.ndarray:
     """How often the 95% intervals of m/z and area hold the truth, for found peaks with no neighbour within 3 FWHM."""
     covered = []
     for peaks, truth in with_truth(stem, "PeakPickerAuto"):
@@ -49,7 +49,7 @@ def coverage(stem: Path) -> str:
         off, area_off = np.abs(peaks.mz[rows] - truth.mz), np.abs(peaks.area[rows] - truth.area)
         counted = truth.required & (np.minimum(gaps[:-1], gaps[1:]) > 3 * truth.fwhm) & (off < truth.fwhm / 2)
         covered.append(np.c_[off / peaks["mz_error"][rows], area_off / peaks["area_error"][rows]][counted] < 1.96)
-    return " / ".join(f"{100 * share:.1f}" for share in np.concatenate(covered).mean(axis=0))
+    return np.concatenate(covered).mean(axis=0)
 
 
 def print_row(*cells: str) -> None:
@@ -70,7 +70,7 @@ def main(data: Path) -> None:
         blank = np.mean([len(peaks) for peaks in picked(sets / "blank.mzML", picker)])
         lenient = score(picked(morris / "noisy7.txt", picker)[0].mz, masses, matching=Matching(rule="one_percent"))
         f1 = (f"{scored(sets / name, picker).f1:.1f}" for name in SETS)
-        serum = duplicates(picked(sets / "serum.mzML", picker))
+        serum = "{:.0f} at {:.0%}".format(*duplicates(picked(sets / "serum.mzML", picker)))
         print_row(picker.removeprefix("PeakPicker"), *f1, f"{blank:.1f}", serum, f"{lenient.f1:.1f}")
 
     print_header("in percent", *SETS)
@@ -78,7 +78,8 @@ def main(data: Path) -> None:
     print_row("sensitivity", *(f"{result.sensitivity:.1f}" for result in results))
     print_row("median position error, of the FWHM", *(f"{result.position_error:.1f}" for result in results))
     print_row("median area error", *(f"{result.area_error:.1f}" for result in results))
-    print_row("95% intervals that hold the true m/z / area", *(coverage(sets / name) for name in SETS))
+    covered = ("{:.1f} / {:.1f}".format(*100 * coverage(sets / name)) for name in SETS)
+    print_row("95% intervals that hold the true m/z / area", *covered)
     for fdr in (0.01, 0.02, 0.05, 0.1):
         realised = (f"{scored(sets / name, 'PeakPickerAuto', fdr=fdr).fdr:.1f}" for name in SETS)
         print_row(f"false peaks at `fdr` {fdr}", *realised)

@@ -1,16 +1,13 @@
 """PeakPickerAuto at its defaults on spectra that were made apart from this project."""
 
-from functools import cache
-
 import numpy as np
 import pyopenms as oms
 import pytest
 
+from docs import measure_accuracy
 from openms_peakplugins import load
-from openms_peakplugins.evaluation import Matching, Score, Truth, read_truth, score
+from openms_peakplugins.evaluation import Matching, Truth, score
 from openms_peakplugins.methods.auto import METHOD
-from openms_peakplugins.methods.auto.settings import AutoSettings
-from tests.methods.yardstick import profiles
 from tests.support import nearest, shared
 
 TARGETS = {"linear": 96.5, "tailing": 96.5, "reflector": 97.5, "ftms": 97}
@@ -19,18 +16,12 @@ MYOGLOBIN += [1606.855, 1661.853, 1815.902, 1853.962, 1885.022, 1982.057]
 POLYSTYRENE = [620.9, 795.8, 1001.4, 1031.8, 1155.3, 1450.5, 1583.1, 1602.3]
 
 
-@cache
-def picked(relative, **settings):
-    return [METHOD.run(*arrays, AutoSettings(**settings)) for arrays in profiles(relative)]
-
-
-def with_truth(name, **settings):
-    truth = read_truth(shared(f"yardstick/sets/{name}.truth.tsv"))
-    return [(peaks, truth[index]) for index, peaks in enumerate(picked(f"yardstick/sets/{name}.mzML", **settings))]
+def picked(relative):
+    return measure_accuracy.picked(shared(relative), "PeakPickerAuto")
 
 
 def scored(name, **settings):
-    return Score.pooled(score(peaks.mz, truth, peaks.area) for peaks, truth in with_truth(name, **settings))
+    return measure_accuracy.scored(shared("yardstick/sets") / name, "PeakPickerAuto", **settings)
 
 
 @pytest.mark.parametrize("name", TARGETS)
@@ -49,14 +40,7 @@ def test_false_discovery_rate_is_calibrated(name, fdr):
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_intervals_of_isolated_peaks(name):
-    covered = []
-    for peaks, truth in with_truth(name):
-        gaps = np.diff(truth.mz, prepend=-np.inf, append=np.inf)
-        rows = nearest(peaks.mz, truth.mz)
-        off, area_off = np.abs(peaks.mz[rows] - truth.mz), np.abs(peaks.area[rows] - truth.area)
-        counted = truth.required & (np.minimum(gaps[:-1], gaps[1:]) > 3 * truth.fwhm) & (off < truth.fwhm / 2)
-        covered.append(np.c_[off / peaks["mz_error"][rows], area_off / peaks["area_error"][rows]][counted] < 1.96)
-    np.testing.assert_allclose(np.concatenate(covered).mean(axis=0), 0.94, atol=0.04)
+    np.testing.assert_allclose(measure_accuracy.coverage(shared("yardstick/sets") / name), 0.94, atol=0.04)
 
 
 def test_blanks():
@@ -64,14 +48,9 @@ def test_blanks():
 
 
 def test_serum_duplicates_agree():
-    lists = [peaks.mz for peaks in picked("yardstick/sets/serum.mzML")]
-    confirmed = 0
-    for first, second in zip(lists[::2], lists[1::2], strict=True):
-        partner = nearest(second, first)
-        mutual = nearest(first, second)[partner] == np.arange(len(first))
-        confirmed += np.count_nonzero(mutual & (np.abs(first / second[partner] - 1) < 5e-4))
-    assert confirmed / 4 >= 110
-    assert 2 * confirmed / sum(map(len, lists)) >= 0.8
+    confirmed, agreement = measure_accuracy.duplicates(picked("yardstick/sets/serum.mzML"))
+    assert confirmed >= 110
+    assert agreement >= 0.8
 
 
 def test_morris():
