@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..numerics.arrays import Floats, kernel
+from ..numerics.arrays import Floats, brief_kernel
 from ..numerics.ranks import quantile
 from ..numerics.sampling import GAP_RATIO
 
@@ -20,7 +20,7 @@ _SOME_STEPS = 0.05
 _ANALYSERS = {0.0: "even, as in an ion trap", 0.5: "as in a TOF", 1.5: "as in an Orbitrap", 2.0: "as in an FT-ICR"}
 
 
-@kernel
+@brief_kernel
 def probe(mz: Floats) -> Floats:
     """At some places of a sorted axis, rows of ln(m/z / 1000) and ln(step); none where the steps are irregular."""
     size = min(_STEPS_PER_PROBE, len(mz) - 1)
@@ -41,7 +41,7 @@ def probe(mz: Floats) -> Floats:
     return probes[: count if 2 * count > _PROBES else 0]
 
 
-@kernel
+@brief_kernel
 def _share_of_steps(mz: Floats, step: float, exponent: float) -> float:
     equal = 0
     for i in range(len(mz) - 1):
@@ -50,7 +50,7 @@ def _share_of_steps(mz: Floats, step: float, exponent: float) -> float:
     return equal / max(len(mz) - 1, 1)
 
 
-@kernel
+@brief_kernel
 def _most_agree(probes: Floats, step: float, exponent: float) -> bool:
     agreeing = 0
     for k in range(len(probes)):

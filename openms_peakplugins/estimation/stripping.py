@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..methods.signal import Signal
-from ..numerics.arrays import Floats, Indices, kernel
+from ..numerics.arrays import Floats, Indices, brief_kernel, kernel
 from ..numerics.ranks import quantile
 
 # Shares of zeros. Ion counts reach the first at four ions a point; the thresholded runs of docs/accuracy.md have twice
@@ -60,9 +60,20 @@ def find_islands(y: Floats) -> Islands:
 
 def zero_share(signals: Sequence[Signal]) -> float:
     """The share of the points that were stripped; 0 for an ordinary trace."""
-    share = sum(np.count_nonzero(each.intensity == 0) for each in signals) / sum(map(len, signals))
-    is_signed = any(each.intensity.min() < 0 for each in signals)
-    return float(share) if share > (_ZEROS_IF_SIGNED if is_signed else SOME_ZEROS) else 0.0
+    zeros = negatives = points = 0
+    for each in signals:
+        own_zeros, own_negatives = count_zeros(each.intensity)
+        zeros, negatives, points = zeros + own_zeros, negatives + own_negatives, points + len(each.mz)
+    return zeros / points if zeros / points > (_ZEROS_IF_SIGNED if negatives else SOME_ZEROS) else 0.0
+
+
+@brief_kernel
+def count_zeros(y: Floats) -> tuple[int, int]:
+    """How many values are zero, and how many negative."""
+    zeros = negatives = 0
+    for i in range(len(y)):
+        zeros, negatives = zeros + (y[i] == 0), negatives + (y[i] < 0)
+    return zeros, negatives
 
 
 def holds_whole_peaks(signals: Sequence[Signal], fwhm: float) -> bool:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +24,8 @@ from .job import Job, Plan
 from .leftovers import remove_leftovers
 from .naming import output_paths
 from .outcome import Outcome, attempt
-from .pipeline import on_threads
+from .pipeline import run_job
+from .ranges import run_on_cores
 from .receipts import is_finished, write_receipt
 
 if TYPE_CHECKING:
@@ -126,7 +128,7 @@ def _attempts(
         return attempt_on_workers(client, jobs, folder)
     if len(jobs) >= threads > 1 and all(_is_small(job.input) for job in jobs):
         return _side_by_side(jobs, threads)
-    return (attempt(job, on_threads(threads), progress and not _is_small(job.input)) for job in jobs)
+    return (attempt(job, lambda job: run_on_cores(job, threads, progress and not _is_small(job.input))) for job in jobs)
 
 
 def _is_small(path: Path) -> bool:
@@ -158,6 +160,6 @@ def _side_by_side(jobs: Sequence[Job], threads: int) -> Generator[Outcome, None,
 
     def attempt_in_turn(job: Job) -> Outcome:
         with turn:
-            return attempt(job, engine, aside=out_of_turn)
+            return attempt(job, partial(run_job, engine=engine, aside=out_of_turn))
 
     return map_in_order(attempt_in_turn, ((job,) for job in jobs), threads, on_stop=stopped.set)

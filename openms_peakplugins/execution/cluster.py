@@ -1,7 +1,6 @@
 """Work on dask.distributed. Workers read from shared storage, and only plain values travel."""
 
 import logging
-import math
 import shutil
 import tempfile
 import threading
@@ -9,11 +8,11 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputCorruptError, ParameterError, PeakPluginsError, PeakPluginsWarning
+from ..errors import ParameterError, PeakPluginsError, PeakPluginsWarning
 from ..formats import ReadOptions, open_sink, open_source
 from ..formats.atomic import Outputs, partial_prefix, writing
 from ..formats.kinds import with_ibd
@@ -23,7 +22,8 @@ from ..parallel.threads import map_in_order
 from ..version import __version__
 from .job import Job, Plan
 from .outcome import Outcome, attempt
-from .pipeline import Engine, on_threads
+from .pipeline import Engine, on_threads, run_job
+from .ranges import ranges_of, require_all
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -33,7 +33,6 @@ _log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 20
 _SECONDS_BETWEEN_LOOKS = 2.0
 _TASKS_PER_WORKER = 4
-_LONGEST_RANGE = 200
 _RANGE_BYTES = 64 << 20
 _FEWEST_AHEAD = 16
 
@@ -123,9 +122,7 @@ def _ranges(source: Source, workers: int) -> list[range]:
         if count > 1:
             warnings.warn(f"{source.path}: {cause}", PeakPluginsWarning, stacklevel=2)
         return [range(count)]
-    by_size = _RANGE_BYTES * count / max(1, sum(path.stat().st_size for path in source.files))
-    length = max(1, math.ceil(min(count / (_TASKS_PER_WORKER * max(workers, 1)), by_size, _LONGEST_RANGE)))
-    return [range(start, min(start + length, count)) for start in range(0, count, length)]
+    return ranges_of(source, _TASKS_PER_WORKER * max(workers, 1), _RANGE_BYTES)
 
 
 def in_order(
@@ -197,7 +194,7 @@ class _Task:
 
 
 def _process_file(job: Job, threads: int) -> Outcome:
-    return attempt(job, on_threads(threads))
+    return attempt(job, partial(run_job, engine=on_threads(threads)))
 
 
 def _process_range(plan: Plan, path: Path, part: range, threads: int) -> tuple[bytes, list[Finding]]:
@@ -212,8 +209,7 @@ def _process_range(plan: Plan, path: Path, part: range, threads: int) -> tuple[b
             ):
                 sink.add_spectrum(result.spectrum)
                 findings.append(result.finding)
-        if len(findings) != len(part):
-            raise InputCorruptError(f"{path}: a worker sees other spectra in it; is the storage shared?")
+        require_all(path, part, len(findings))
         return packed.read_bytes(), findings
 
 

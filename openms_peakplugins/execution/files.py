@@ -17,7 +17,8 @@ from ..openms.summary import Summary
 from ..parallel.threads import thread_count
 from ..patterns.settings import FeatureType
 from .job import Job, Plan
-from .pipeline import on_threads, run_job
+from .pipeline import run_job
+from .ranges import run_on_cores
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -88,13 +89,13 @@ def process_file(
     }
     outputs = {kind: Path(path) for kind, path in wanted.items() if path is not None}
     check_outputs(plan, outputs)
+    job = Job(plan, Path(input), outputs)
     if client is None:
-        engine = on_threads(thread_count(threads))
+        summary = run_on_cores(job, thread_count(threads), progress)
     else:
         from .cluster import on_workers
 
-        engine = on_workers(client)
-    summary = run_job(Job(plan, Path(input), outputs), engine, progress)
+        summary = run_job(job, on_workers(client), progress)
     _log.info("%s: %s", input, summary)
     for line in summary.learned():
         _log.info("  %s", line)

@@ -1,17 +1,14 @@
 """What became of one file of a batch."""
 
 import traceback
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import PeakPluginsError
-from ..openms.steps import Aside
 from ..openms.summary import Summary
 from .faults import as_plugin_error
 from .job import Job
-from .pipeline import Engine, run_job
 
 
 @dataclass(frozen=True)
@@ -36,9 +33,9 @@ class Outcome:
     error: PeakPluginsError | None = None
 
 
-def attempt(job: Job, engine: Engine, progress: bool = False, aside: Aside = nullcontext) -> Outcome:
+def attempt(job: Job, run: Callable[[Job], Summary]) -> Outcome:
     try:
-        return Outcome(job.input, job.outputs, summary=run_job(job, engine, progress, aside))
+        return Outcome(job.input, job.outputs, summary=run(job))
     except Exception as error:
         traceback.clear_frames(error.__traceback__)  # or the error would hold on to the file's spectra
         return Outcome(job.input, job.outputs, error=as_plugin_error(error, str(job.input)))

@@ -32,11 +32,24 @@ def on_threads(threads: int) -> Engine:
 
 def run_job(job: Job, engine: Engine, progress: bool = False, aside: Aside = nullcontext) -> Summary:
     """Write all of the job's outputs or, after any exception, none. `aside` is as in `Step.for_run`."""
-    source, summary = open_source(job.input, job.plan.read), Summary(job.plan.step.verb)
-    with _naming(job.input), Outputs(source.files) as outputs, ExitStack() as stack:
+    with opened(job, aside) as (plan, source, outputs):
+        return write_results(job, plan, source, outputs, engine, progress)
+
+
+@contextmanager
+def opened(job: Job, aside: Aside = nullcontext) -> Iterator[tuple[Plan, Source, Outputs]]:
+    """The plan with what was learned from the input, the input, and the outputs, which get their names at the end."""
+    source = open_source(job.input, job.plan.read)
+    with _naming(job.input), Outputs(source.files) as outputs:
         for path in job.outputs.values():
             outputs.check(path)
-        plan = replace(job.plan, step=job.plan.step.for_run(source.spectrum_count, source.spectra_at, aside))
+        step = job.plan.step.for_run(source.spectrum_count, source.spectra_at, aside)
+        yield replace(job.plan, step=step), source, outputs
+
+
+def write_results(job: Job, plan: Plan, source: Source, outputs: Outputs, engine: Engine, progress: bool) -> Summary:
+    summary = Summary(plan.step.verb)
+    with ExitStack() as stack:
         consumers = [
             stack.enter_context(WRITERS[kind](path, plan, source, outputs)) for kind, path in job.outputs.items()
         ]

@@ -9,6 +9,7 @@ from ..formats import open_sink
 from ..formats.atomic import Outputs
 from ..formats.feature_stream import open_features
 from ..formats.pixels import pixel_of
+from ..formats.sink import Sink
 from ..formats.source import Source, printable
 from ..formats.table import TableWriter, open_table, write_table
 from ..methods.peaks import CORE_COLUMNS, Peaks
@@ -27,8 +28,15 @@ Writer = Callable[[Path, Plan, Source, Outputs], AbstractContextManager[Consumer
 
 @contextmanager
 def spectra_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Consumer]:
-    with open_sink(path, source.settings, outputs, plan.write) as sink:
+    with open_spectra(path, plan, source, outputs) as sink:
         yield lambda result: sink.add_spectrum(result.spectrum)
+
+
+@contextmanager
+def open_spectra(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Sink]:
+    """For the caller to add the spectra. The chromatograms are copied after them."""
+    with open_sink(path, source.settings, outputs, plan.write) as sink:
+        yield sink
         for chromatogram in source.chromatograms():
             sink.add_chromatogram(chromatogram)
 

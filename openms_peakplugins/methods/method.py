@@ -1,8 +1,8 @@
 """What a picker or filter module declares, and the steps that are the same for all of them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,18 @@ _THRESHOLDED_PADDING = 1
 
 AnyPickerSettings = TypeVar("AnyPickerSettings", bound=PickerSettings)
 AnyFilterSettings = TypeVar("AnyFilterSettings", bound=FilterSettings)
+
+
+Points = tuple[ArrayLike, ArrayLike, "Response | None"]
+
+
+class _Prepared(NamedTuple):
+    """A cleaned signal, its flat `tops`, and the signal that a method gets: with domes on them."""
+
+    signal: Signal
+    tops: Indices
+    domed: Signal
+    has_content: bool
 
 
 @dataclass(frozen=True)
@@ -61,7 +73,8 @@ class PickerMethod(Generic[AnyPickerSettings]):
         needs_all_spectra: whether the settings ask for that step.
         learn: for a picker that adapts to the instrument: gets a sample of like signals, once for each scan group.
             `detect` then finds the result in `Signal.response`.
-        is_compiled: whether `detect` hardly holds the GIL, so that threads need no worker processes.
+        detect_all: for a compiled picker: what `detect` gives for each of several signals, but without curves. It must
+            hardly hold the GIL, since threads then use no worker processes.
 
     >>> from openms_peakplugins import PickerMethod, PickerSettings, peaks_at
     >>> def detect(signal, settings):
@@ -83,7 +96,7 @@ class PickerMethod(Generic[AnyPickerSettings]):
     across_spectra: Callable[[Sequence[Peaks], AnyPickerSettings], list[Peaks]] | None = None
     needs_all_spectra: Callable[[AnyPickerSettings], bool] = lambda settings: False
     learn: Callable[[Sequence[Signal], AnyPickerSettings], "Response"] | None = None
-    is_compiled: bool = False
+    detect_all: Callable[[Sequence[Signal], AnyPickerSettings], Iterable[Peaks]] | None = None
 
     def run(
         self,
@@ -102,20 +115,40 @@ class PickerMethod(Generic[AnyPickerSettings]):
         Returns:
             Peaks that are finite, have positive heights, and whose m/z strictly increases.
         """
-        settings = settings or self.settings()
-        is_thresholded = self.is_compiled and response is not None and response.noise_kind == "thresholded"
-        signal = clean(
-            mz, intensity, _THRESHOLDED_PADDING if is_thresholded else self.gap_padding, not self.is_compiled
+        settings, prepared = settings or self.settings(), self._prepared(mz, intensity, response)
+        return self._finished(
+            prepared, self.detect(prepared.domed, settings) if prepared.has_content else None, settings
         )
-        if not _has_content(signal):
-            return Peaks.empty(self.extra_columns + self.optional_columns(settings), notes=signal.notes)
-        signal = Signal(signal.mz, signal.intensity, signal.source, signal.notes, response)
+
+    def run_all(self, profiles: Iterable[Points], settings: AnyPickerSettings) -> Iterator[Peaks]:
+        """As `run` for each, through `detect_all`.
+
+        Args:
+            profiles: the m/z, the intensities and the response of each.
+            settings: for all of them.
+
+        Returns:
+            The peaks of each, without curves.
+        """
+        assert self.detect_all is not None
+        prepared = [self._prepared(*each) for each in profiles]
+        found = iter(self.detect_all([each.domed for each in prepared if each.has_content], settings))
+        return (self._finished(each, next(found) if each.has_content else None, settings) for each in prepared)
+
+    def _prepared(self, mz: ArrayLike, intensity: ArrayLike, response: "Response | None") -> _Prepared:
+        is_compiled = self.detect_all is not None
+        is_thresholded = is_compiled and response is not None and response.noise_kind == "thresholded"
+        padding = _THRESHOLDED_PADDING if is_thresholded else self.gap_padding
+        signal = clean(mz, intensity, padding, copy=not is_compiled, response=response)
         tops = saturation.find_flat_tops(signal.intensity)
-        if len(tops) == 0:
-            peaks = self.detect(signal, settings)
-        else:
-            domed = saturation.round_off(signal, tops)
-            peaks = saturation.merge_on_tops(self.detect(domed, settings), domed, signal.intensity.max(), tops)
+        return _Prepared(signal, tops, saturation.round_off(signal, tops), _has_content(signal))
+
+    def _finished(self, prepared: _Prepared, peaks: Peaks | None, settings: AnyPickerSettings) -> Peaks:
+        signal, tops, domed, _ = prepared
+        if peaks is None:
+            return Peaks.empty(self.extra_columns + self.optional_columns(settings), notes=signal.notes)
+        if len(tops):
+            peaks = saturation.merge_on_tops(peaks, domed, signal.intensity.max(), tops)
         return _in_order(peaks.with_notes(*signal.notes) if signal.notes else peaks)
 
     def learn_from(

@@ -45,6 +45,12 @@ FILTERS = {
 }
 
 
+def is_built_in(name: str, method: Method) -> bool:
+    """False for a user's own method, which another process cannot import."""
+    entry = PICKERS.get(name) or FILTERS.get(name)
+    return entry is not None and entry.load() is method
+
+
 def picker(name: str) -> PickerMethod[Any]:
     return cast(PickerMethod[Any], PICKERS[name].load())
 

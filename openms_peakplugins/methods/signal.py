@@ -81,7 +81,13 @@ class Signal:
         return np.minimum(self.mz[point + 1] - self.mz[point], self.mz[point] - self.mz[point - 1])
 
 
-def clean(mz: ArrayLike, intensity: ArrayLike, gap_padding: int = DEFAULT_GAP_PADDING, copy: bool = True) -> Signal:
+def clean(
+    mz: ArrayLike,
+    intensity: ArrayLike,
+    gap_padding: int = DEFAULT_GAP_PADDING,
+    copy: bool = True,
+    response: "Response | None" = None,
+) -> Signal:
     """Sort, average duplicates, drop what is not finite, and pad each side of a gap with up to `gap_padding` points.
 
     Without `copy`, the signal may share its memory with the input and with other signals.
@@ -90,7 +96,7 @@ def clean(mz: ArrayLike, intensity: ArrayLike, gap_padding: int = DEFAULT_GAP_PA
     source = np.arange(len(x)) if copy or len(x) > len(_NUMBERS) else _NUMBERS[: len(x)]
     notes: tuple[str, ...] = ()
     if is_in_order(x, y):
-        return Signal(*bridge_gaps(x, y, source, gap_padding))
+        return Signal(*bridge_gaps(x, y, source, gap_padding), notes, response)
     finite = np.isfinite(x) & np.isfinite(y)
     if not finite.all():
         notes = (f"dropped {np.count_nonzero(~finite)} NaN or infinite point(s)",)
@@ -99,19 +105,20 @@ def clean(mz: ArrayLike, intensity: ArrayLike, gap_padding: int = DEFAULT_GAP_PA
         x, y, source = _interpolate_lost(x, y, source, lost)
     else:
         x, y, source = _in_order(x, y, source)
-    return Signal(*bridge_gaps(x, y, source, gap_padding), notes)
+    return Signal(*bridge_gaps(x, y, source, gap_padding), notes, response)
 
 
-def _may_share(values: ArrayLike, copy: bool) -> bool:
-    return not copy and type(values) is np.ndarray and values.flags.carray
+def _as_floats(values: ArrayLike, copy: bool) -> Floats:
+    """The kernels are compiled for writable, contiguous arrays."""
+    may_share = not copy and type(values) is np.ndarray and values.flags.carray
+    return np.array(values, np.float64, copy=None if may_share else True)
 
 
 def _as_profile(mz: ArrayLike, intensity: ArrayLike, copy: bool) -> tuple[Floats, Floats]:
-    if max(np.size(mz), np.size(intensity)) > MAX_POINTS:
+    if np.size(mz) > MAX_POINTS or np.size(intensity) > MAX_POINTS:
         raise IncompatibleDataError(f"a spectrum of {np.size(mz):,} points exceeds the limit of {MAX_POINTS:,}")
     try:
-        # The kernels are compiled for writable, contiguous arrays.
-        x, y = (np.array(each, np.float64, copy=None if _may_share(each, copy) else True) for each in (mz, intensity))
+        x, y = _as_floats(mz, copy), _as_floats(intensity, copy)
     except (TypeError, ValueError) as error:
         raise IncompatibleDataError(f"m/z and intensity must be numbers: {error}") from None
     if x.ndim != 1 or x.shape != y.shape:

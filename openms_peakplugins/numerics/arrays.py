@@ -20,7 +20,12 @@ Record = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets loops vectorise; NaN and infinity keep their meaning.
-_OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp"}}
+_OPTIONS = {
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "arcp"},
+}
 
 # numba compiles a function anew for each literal integer that it is called with; `plain(0)` is an ordinary one.
 plain = cast(Callable[[int], int], np.intp)
@@ -51,13 +56,15 @@ class _Kernel:
     def _dispatch(self) -> Any:
         import numba
 
-        from .compiler import subkernel_compiler
+        from .announcement import announce_compiling
+        from .compiler import compiler_for
         from .kernel_cache import keep_on_disk
 
         with _lock:
             if self._dispatcher is None:
-                inner = {} if self._is_entry else {"no_cpython_wrapper": True, "pipeline_class": subkernel_compiler()}
-                dispatcher = numba.njit(nogil=True, **inner, **self._options)(self._function)
+                announce_compiling()
+                inner = {"no_cpython_wrapper": not self._is_entry, "pipeline_class": compiler_for(self._is_entry)}
+                dispatcher = numba.njit(**inner, **self._options)(self._function)
                 if self._is_entry:
                     keep_on_disk(dispatcher)
                 self._dispatcher = dispatcher
@@ -67,6 +74,11 @@ class _Kernel:
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and release the GIL while it runs."""
     return cast(Function, _Kernel(function, is_entry=True))
+
+
+def brief_kernel(function: Function) -> Function:
+    """A kernel that keeps the GIL: getting it back from another thread would take longer than the work."""
+    return cast(Function, _Kernel(function, is_entry=True, nogil=False))
 
 
 def subkernel(function: Function) -> Function:

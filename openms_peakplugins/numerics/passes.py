@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Floats, kernel, leaf, plain, subkernel
 
 # So many points are filtered at a time, to stay in the processor's cache.
-_STRIP = 1024
+_STRIP, _TAPS_PER_PASS = 1024, 6
 # Keeps decaying sums from becoming subnormal numbers, which are slow.
 _TINY = 1e-200
 
@@ -15,20 +15,41 @@ _TINY = 1e-200
 @subkernel
 def correlate_part(y: Floats, taps: Floats, start: int, out: Floats) -> None:
     """Filter the points from `start` on into `out`. Taps are odd in number; `y` stays level beyond its ends."""
-    padded = np.empty(_STRIP + len(taps))
+    beyond = len(taps) + _TAPS_PER_PASS
+    padded = np.empty(min(_STRIP, len(out)) + beyond)
     for done in range(0, len(out), _STRIP):
         strip, first = out[done : done + _STRIP], start + done - len(taps) // 2
         source = y[max(first, 0) :]
-        if first < 0 or len(source) < len(strip) + len(taps):
+        if first < 0 or len(source) < len(strip) + beyond:
             source = padded
-            for i in range(len(strip) + len(taps)):
+            for i in range(len(strip) + beyond):
                 padded[i] = y[min(max(first + i, 0), len(y) - 1)]
         for i in range(len(strip)):
-            strip[i] = taps[0] * source[i]
-        for k in range(1, len(taps), 2):
-            one, other, tap, next_tap = source[k:], source[k + 1 :], taps[k], taps[k + 1]
+            strip[i] = 0.0
+        for k in range(0, len(taps), _TAPS_PER_PASS):
+            window = source[k:]
+            a, b, c, d, e, f = (
+                _tap(taps, k),
+                _tap(taps, k + 1),
+                _tap(taps, k + 2),
+                _tap(taps, k + 3),
+                _tap(taps, k + 4),
+                _tap(taps, k + 5),
+            )
             for i in range(len(strip)):
-                strip[i] += tap * one[i] + next_tap * other[i]
+                strip[i] += (
+                    a * window[i]
+                    + b * window[i + 1]
+                    + c * window[i + 2]
+                    + d * window[i + 3]
+                    + e * window[i + 4]
+                    + f * window[i + 5]
+                )
+
+
+@leaf
+def _tap(taps: Floats, k: int) -> float:
+    return taps[k] if k < len(taps) else 0.0
 
 
 @kernel
@@ -67,6 +88,17 @@ def mean(values: Floats) -> float:
     for i in range(len(values)):
         total += values[i]
     return total / max(len(values), 1)
+
+
+@leaf
+def extent(values: Floats) -> float:
+    """The highest value less the lowest."""
+    low = high = values[0]
+    for i in range(len(values)):
+        # As branches that are rarely taken, since each `min` would wait for the last.
+        if not low <= values[i] <= high:
+            low, high = min(low, values[i]), max(high, values[i])
+    return high - low
 
 
 @subkernel

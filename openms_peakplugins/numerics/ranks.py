@@ -46,6 +46,14 @@ def argsort(values: Floats) -> Indices:
 
 
 @leaf
+def argmin(values: Floats) -> int:
+    least = 0
+    for k in range(len(values)):
+        least = k if values[k] < values[least] else least
+    return least
+
+
+@leaf
 def quantile(values: Floats, share: float) -> float:
     """The value that has this `share` of the others below it; 0 if there are none."""
     rank, low, high = min(int(share * len(values)), len(values) - 1), -np.inf, np.inf

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, kernel, leaf, subkernel
+from .arrays import Floats, Indices, brief_kernel, leaf, subkernel
 from .ranks import quantile
 
 # A step is a gap from this many local steps on. Rounded text exports double a step now and then.
@@ -15,7 +15,7 @@ _BACKGROUND_POINTS = 300
 _DROP_OUT_POINTS = 8
 
 
-@kernel
+@brief_kernel
 def is_in_order(x: Floats, y: Floats) -> bool:
     """Whether all is finite, and the axis strictly increases."""
     faults = 0
@@ -26,7 +26,7 @@ def is_in_order(x: Floats, y: Floats) -> bool:
     return faults == 0
 
 
-@kernel
+@brief_kernel
 def has_variation(y: Floats, source: Indices, fewest: int) -> bool:
     """Whether `fewest` points are measured ones, and not all points are equal."""
     measured = changes = 0
@@ -37,7 +37,7 @@ def has_variation(y: Floats, source: Indices, fewest: int) -> bool:
     return False
 
 
-@kernel
+@brief_kernel
 def bridge_gaps(x: Floats, y: Floats, source: Indices, padding: int) -> tuple[Floats, Floats, Indices]:
     """Fill short gaps whole and give long ones `padding` points a side. New points have source -1.
 

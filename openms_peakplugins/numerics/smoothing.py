@@ -84,21 +84,25 @@ def weighted_whittaker(y: Floats, weight: Floats, penalty: float, stencil: tuple
     """As `whittaker`, for the difference `stencil` (the last 0 if it has two taps), by L D L' of the five bands."""
     (a, b, c), n = stencil, len(y)
     differences = n - 1 if c == 0 else n - 2
-    # Two leading and two trailing zeros spare the recurrences their special cases.
-    pivot, near, far, z = np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 2), np.zeros(n + 4)
+    # The factors of each point, and of the two before it. Those stay in registers, since each step waits for the last.
+    near, far, z = np.empty(n), np.empty(n), np.empty(n)
+    near_1 = far_1 = far_2 = near_band_1 = far_band_1 = far_band_2 = z_1 = z_2 = 0.0
     for i in range(n):
         # The penalty of the differences that start two points before this one, one before, and here.
         first, second = penalty * (0 <= i - 2 < differences), penalty * (0 <= i - 1 < differences)
-        third, k = penalty * (i < differences), i + 2
+        third = penalty * (i < differences)
         diagonal = weight[i] + c * c * first + b * b * second + a * a * third
-        pivot[k] = diagonal - near[k - 1] ** 2 * pivot[k - 1] - far[k - 2] ** 2 * pivot[k - 2]
-        pivot[k] = max(pivot[k], 1e-15 * diagonal)
-        near[k] = (b * c * second + a * b * third - far[k - 1] * near[k - 1] * pivot[k - 1]) / pivot[k]
-        far[k] = a * c * third / pivot[k]
-        z[k] = weight[i] * y[i] - near[k - 1] * z[k - 1] - far[k - 2] * z[k - 2]
-    for k in range(n + 1, 1, -1):
-        z[k] = z[k] / pivot[k] - near[k] * z[k + 1] - far[k] * z[k + 2]
-    return z[2 : n + 2]
+        share = 1 / max(diagonal - far_2 * far_band_2 - near_1 * near_band_1, 1e-15 * diagonal)
+        near_band_1 = b * c * second + a * b * third - far_1 * near_band_1
+        z_1, z_2 = weight[i] * y[i] - near_1 * z_1 - far_2 * z_2, z_1
+        far_2, far_band_2, far_band_1 = far_1, far_band_1, a * c * third
+        near_1, far_1 = near_band_1 * share, far_band_1 * share
+        near[i], far[i], z[i] = near_1, far_1, z_1 * share
+    z_1 = z_2 = 0.0
+    for i in range(n - 1, -1, -1):
+        z_1, z_2 = z[i] - far[i] * z_2 - near[i] * z_1, z_1
+        z[i] = z_1
+    return z
 
 
 def loess(x: Floats, y: Floats, neighbours: int, at: Floats) -> Floats:

@@ -7,7 +7,6 @@ from pyopenms import MSExperiment, MSSpectrum
 
 from ..methods.method import FilterMethod, Profile
 from .algorithm import Algorithm, require_experiment, warn
-from .compiling import announce_compiling
 from .steps import FilterStep
 
 
@@ -42,7 +41,6 @@ class SpectrumFilter(Algorithm):
         Returns:
             The sorted `mz` and the new `intensity`, and as `source` each point's index in the input.
         """
-        announce_compiling()
         profile = self.method.run(mz, intensity, self.settings)
         warn(profile.notes)
         return profile

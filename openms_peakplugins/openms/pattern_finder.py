@@ -19,7 +19,6 @@ from ..patterns.finder import find_patterns
 from ..patterns.result import Patterns, in_rows
 from ..patterns.settings import PatternSettings
 from .algorithm import Configurable, require_experiment, warn
-from .compiling import announce_compiling
 from .features import FeatureCollector, FeatureRT
 from .isotopes import isotope_table
 from .pattern_step import PatternStep
@@ -82,7 +81,6 @@ class IsotopePatternFinder(Configurable, refuses_new_attributes=True):
         """
         if isinstance(mz, Peaks) == (intensity is not None):
             raise TypeError("detect takes either the Peaks of a picker, or m/z and intensity")
-        announce_compiling()
         table = isotope_table(self.settings.composition)
         if isinstance(mz, Peaks):
             centroids, count = as_peaks(mz.mz, mz.height, mz.columns(), table), len(mz)

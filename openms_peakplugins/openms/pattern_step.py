@@ -14,7 +14,6 @@ from ..patterns.finder import find_patterns
 from ..patterns.result import NO_PATTERN, Patterns
 from ..patterns.settings import FeatureType, PatternSettings
 from . import spectra
-from .compiling import announce_compiling
 from .isotopes import isotope_table
 from .origin import polarity_of
 from .processing import data_processing
@@ -38,7 +37,6 @@ class PatternStep:
         self.settings, self.test = settings, test
         self.table = isotope_table(settings.composition)
         self.processing = data_processing(NAME, "CHARGE_CALCULATION", settings.to_values(), test)
-        announce_compiling()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.settings, self.test)

@@ -15,7 +15,6 @@ from ..methods.signal import clean
 from ..patterns.settings import FeatureType
 from . import spectra
 from .algorithm import Algorithm, for_experiment, require_experiment, warn
-from .compiling import announce_compiling
 from .features import FeatureCollector, FeatureRT
 from .pattern_step import PatternStep
 from .run_settings import settings_of
@@ -93,7 +92,6 @@ class PeakPicker(Algorithm):
         Returns:
             The peaks by increasing position, in the units of the input.
         """
-        announce_compiling()
         response = None
         if self._instrument is not None:
             response = self._instrument.response_for("", probe(clean(mz, intensity, 0).mz))

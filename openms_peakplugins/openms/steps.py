@@ -4,32 +4,33 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
-from itertools import islice
-from typing import Any, ClassVar, Self, cast
+from itertools import chain, islice
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
-from pyopenms import MSSpectrum
+from pyopenms import DateTime, MSSpectrum
 
 from ..errors import PeakPluginsError
 from ..estimation.instrument import InstrumentModel, ScanGroup
 from ..estimation.response import Response
 from ..estimation.sampling_law import probe
-from ..methods.method import Method
+from ..methods.method import Method, Profile
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats
 from ..parallel.processes import WORKERS
 from ..parallel.threads import map_in_order, thread_count
-from ..parallel.worker import run_without_curves
 from . import spectra
-from .compiling import announce_compiling
 from .mobility import MOBILITY_COLUMN, Mobility
 from .processing import data_processing
 from .scan_groups import SCAN_GROUP, Arrays, Reader, ScanGroups, label_of
 from .selection import CENTROID, Verdict, judge
 
 # Handing a task to a thread costs a tenth of an Orbitrap scan's work, so long runs bundle spectra.
-_SPECTRA_PER_TASK, _FEWEST_TASKS = 8, 32
+_SPECTRA_PER_TASK, _FEWEST_TASKS = 16, 32
+# So many points are worked on together: they fit the processor's cache.
+_POINTS_PER_BUNDLE = 150_000
 _NOT_IN_MODEL = "the instrument model has no scan group that is sampled like it, so the run itself was learned from"
 
+Output = TypeVar("Output")
 Aside = Callable[[], AbstractContextManager[None]]
 
 
@@ -56,6 +57,21 @@ class Result:
     def scan_group(self) -> str:
         """The name under which summaries and reports keep like scans together."""
         return str(self.finding.learned.get(SCAN_GROUP) or label_of(self.spectrum))
+
+
+class _Profile(NamedTuple):
+    """A spectrum that is to be processed, and what has been read from it."""
+
+    spectrum: MSSpectrum
+    points: Arrays
+    mobility: Mobility | None
+    group: ScanGroup | None
+
+    @classmethod
+    def of(cls, spectrum: MSSpectrum, points: Arrays, group: ScanGroup | None) -> Self:
+        if (mobility := Mobility.of(spectrum)) is not None:
+            mobility.refuse_frames()
+        return cls(spectrum, points, mobility, group)
 
 
 class Step(ABC):
@@ -88,11 +104,17 @@ class Step(ABC):
         self.learns = getattr(method, "learn", None) is not None
         action = getattr(method, "action", "PEAK_PICKING")
         self.processing = data_processing(name, action, self.settings.to_values(), test)
-        announce_compiling()
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = self.settings.to_values()
-        return type(self), (self.name, self.method, values, self.force, self.test, self.instrument, self.groups)
+        arguments = self.name, self.method, values, self.force, self.test, self.instrument, self.groups
+        return type(self), arguments, self.processing.getCompletionTime().get()
+
+    def __setstate__(self, time: str) -> None:
+        """A copy keeps the time, or the spectra of one run would have different histories."""
+        completed = DateTime()
+        completed.set(time)
+        self.processing.setCompletionTime(completed)
 
     def for_run(self, count: int, read: Reader, aside: Aside = nullcontext) -> Self:
         """This step with the scan groups of a run of `count` spectra, each learned once.
@@ -125,29 +147,16 @@ class Step(ABC):
 
     def __call__(self, index: int, spectrum: MSSpectrum) -> Result:
         """Process the spectrum in place if it is one of those that are asked for."""
-        try:
-            points = spectrum.get_peaks()
-            is_profile, group = self.groups.place(spectrum, *points)
-            verdict, notes = judge(spectrum, self.settings.ms_levels, self.force, is_profile)
-            finding = self.apply(spectrum, points, group) if verdict is Verdict.PROCESSED else Finding(verdict)
-        except PeakPluginsError as error:
-            raise type(error)(f"{spectra.label(spectrum, index)}: {error}") from None
-        except Exception as error:
-            error.add_note(f"in {spectra.label(spectrum, index)}")
-            raise
-        if verdict is Verdict.CENTROIDED and notes:
-            spectrum.setType(CENTROID)
-        return Result(index, spectrum, replace(finding, notes=notes + finding.notes) if notes else finding)
+        return self._on_bundle([(index, spectrum)])[0]
 
-    def apply(self, spectrum: MSSpectrum, points: Arrays | None = None, group: ScanGroup | None = None) -> Finding:
-        """Process the spectrum in place, whatever its type and level. `points` are its own, if they are at hand."""
-        mobility = Mobility.of(spectrum)
-        if mobility is not None:
-            mobility.refuse_frames()
-        finding = self._rewrite(spectrum, points or spectrum.get_peaks(), mobility, group)
-        spectra.set_learned(spectrum, self.name, finding.learned)
-        spectrum.setDataProcessing([*spectrum.getDataProcessing(), self.processing])
-        return finding
+    def apply(self, spectrum: MSSpectrum) -> Finding:
+        """Process the spectrum in place, whatever its type and level."""
+        profile = _Profile.of(spectrum, spectrum.get_peaks(), None)
+        return self._store(profile, next(self._compute([profile])))
+
+    def on_all(self, numbered: Iterable[tuple[int, MSSpectrum]]) -> Iterator[Result]:
+        """As a call for each index and spectrum, but faster."""
+        return chain.from_iterable(map(self._on_bundle, _bundles(numbered)))
 
     def on_threads(
         self,
@@ -155,42 +164,107 @@ class Step(ABC):
         count: int,
         threads: int,
         *,
-        first: int = 0,
         draw_all: bool = False,
     ) -> Generator[Result, None, None]:
         """The results in order. Each of about `count` spectra is decoded by the thread that processes it."""
 
         def run(task: list[tuple[int, Callable[[], MSSpectrum]]]) -> list[Result]:
-            return [self(index, spectrum()) for index, spectrum in task]
+            return list(self.on_all((index, spectrum()) for index, spectrum in task))
 
-        threads, numbered = thread_count(threads), enumerate(spectra, first)
+        threads, numbered = thread_count(threads), enumerate(spectra)
         size = max(min(count // (_FEWEST_TASKS * threads), _SPECTRA_PER_TASK), 1)
         tasks = ((task,) for task in iter(lambda: list(islice(numbered, size)), []))
         with closing(map_in_order(run, tasks, threads, draw_all=draw_all)) as done:
             for results in done:
                 yield from results
 
+    def _on_bundle(self, bundle: list[tuple[int, MSSpectrum]]) -> list[Result]:
+        """Stage by stage, which keeps each stage's code in the processor's cache: small scans take a fifth less."""
+        judged = [_naming(*each, self._judge, each[1]) for each in bundle]
+        computed = self._compute([profile for _, _, profile in judged if profile])
+        outputs = [
+            profile and _naming(*each, next, computed) for each, (_, _, profile) in zip(bundle, judged, strict=True)
+        ]
+        results = []
+        for (index, spectrum), (verdict, notes, profile), output in zip(bundle, judged, outputs, strict=True):
+            finding = _naming(index, spectrum, self._store, profile, output) if profile else Finding(verdict)
+            if verdict is Verdict.CENTROIDED and notes:
+                spectrum.setType(CENTROID)
+            results.append(Result(index, spectrum, replace(finding, notes=notes + finding.notes) if notes else finding))
+        return results
+
+    def _judge(self, spectrum: MSSpectrum) -> tuple[Verdict, tuple[str, ...], _Profile | None]:
+        points = spectrum.get_peaks()
+        is_profile, group = self.groups.place(spectrum, *points)
+        verdict, notes = judge(spectrum, self.settings.ms_levels, self.force, is_profile)
+        return verdict, notes, _Profile.of(spectrum, points, group) if verdict is Verdict.PROCESSED else None
+
+    def _store(self, profile: _Profile, output: Any) -> Finding:
+        finding, spectrum = self._rewrite(profile, output), profile.spectrum
+        spectra.set_learned(spectrum, self.name, finding.learned)
+        spectrum.setDataProcessing([*spectrum.getDataProcessing(), self.processing])
+        return finding
+
+    @property
+    def needs_all_spectra(self) -> bool:
+        """Whether `across_spectra` changes anything."""
+        return False
+
     def across_spectra(self, results: Iterable[Result]) -> Iterator[Result]:
         """The last step, over the results of a whole run."""
         yield from results
 
     @abstractmethod
-    def _rewrite(
-        self, spectrum: MSSpectrum, points: Arrays, mobility: Mobility | None, group: ScanGroup | None
-    ) -> Finding: ...
+    def _compute(self, profiles: list[_Profile]) -> Iterator[Any]:
+        """The method's output for each. A fault is raised when its turn comes."""
+
+    @abstractmethod
+    def _rewrite(self, profile: _Profile, output: Any) -> Finding: ...
+
+
+def _bundles(numbered: Iterable[tuple[int, MSSpectrum]]) -> Iterator[list[tuple[int, MSSpectrum]]]:
+    bundle: list[tuple[int, MSSpectrum]] = []
+    points = 0
+    for each in numbered:
+        if bundle and points + each[1].size() > _POINTS_PER_BUNDLE:
+            yield bundle
+            bundle, points = [], 0
+        bundle.append(each)
+        points += each[1].size()
+    yield bundle
+
+
+def _naming(index: int, spectrum: MSSpectrum, function: Callable[..., Output], *arguments: Any) -> Output:
+    """The call, whose errors say which spectrum it was about."""
+    try:
+        return function(*arguments)
+    except PeakPluginsError as error:
+        raise type(error)(f"{spectra.label(spectrum, index)}: {error}") from None
+    except Exception as error:
+        error.add_note(f"in {spectra.label(spectrum, index)}")
+        raise
 
 
 class PickStep(Step):
     verb = "picked"
 
-    def _rewrite(
-        self, spectrum: MSSpectrum, points: Arrays, mobility: Mobility | None, group: ScanGroup | None
-    ) -> Finding:
-        response = self.response_for(spectrum, points[0], group)
-        if self.method.is_compiled:
-            peaks = cast(Peaks, run_without_curves(self.method, *points, self.settings, response))
-        else:
-            peaks = WORKERS.run(self.name, self.method, *points, self.settings, response)
+    @property
+    def needs_all_spectra(self) -> bool:
+        return self.method.across_spectra is not None and bool(self.method.needs_all_spectra(self.settings))
+
+    def _compute(self, profiles: list[_Profile]) -> Iterator[Peaks]:
+        points = [(*each.points, self._response(each)) for each in profiles]
+        if self.method.detect_all is not None:
+            yield from self.method.run_all(points, self.settings)
+            return
+        for mz, intensity, response in points:
+            yield WORKERS.run(self.name, self.method, mz, intensity, self.settings, response)
+
+    def _response(self, profile: _Profile) -> Response | None:
+        return self.response_for(profile.spectrum, profile.points[0], profile.group)
+
+    def _rewrite(self, profile: _Profile, peaks: Peaks) -> Finding:
+        spectrum, points, mobility, group = profile
         if mobility is not None:
             peaks = replace(peaks, extra={**peaks.extra, MOBILITY_COLUMN: mobility.mean_per_peak(peaks)})
         spectra.set_centroids(spectrum, peaks, self.settings.intensity_type, self.settings.has_fwhm_first)
@@ -200,13 +274,13 @@ class PickStep(Step):
         if (
             self.instrument is not None
             and len(peaks)
-            and all(response != each.response for each in self.instrument.groups)
+            and all(self._response(profile) != each.response for each in self.instrument.groups)
         ):
             notes = (*notes, _NOT_IN_MODEL)
         return Finding(Verdict.PROCESSED, len(points[0]), peaks, learned, notes)
 
     def across_spectra(self, results: Iterable[Result]) -> Iterator[Result]:
-        if self.method.across_spectra is None or not self.method.needs_all_spectra(self.settings):
+        if not self.needs_all_spectra:
             yield from results
             return
         held = list(results)
@@ -225,9 +299,9 @@ class PickStep(Step):
 class FilterStep(Step):
     verb = "filtered"
 
-    def _rewrite(
-        self, spectrum: MSSpectrum, points: Arrays, mobility: Mobility | None, group: ScanGroup | None
-    ) -> Finding:
-        profile = WORKERS.run(self.name, self.method, *points, self.settings)
-        spectra.set_profile(spectrum, profile)
-        return Finding(Verdict.PROCESSED, len(points[0]), None, profile.learned, profile.notes)
+    def _compute(self, profiles: list[_Profile]) -> Iterator[Profile]:
+        return (WORKERS.run(self.name, self.method, *each.points, self.settings) for each in profiles)
+
+    def _rewrite(self, profile: _Profile, filtered: Profile) -> Finding:
+        spectra.set_profile(profile.spectrum, filtered)
+        return Finding(Verdict.PROCESSED, len(profile.points[0]), None, filtered.learned, filtered.notes)

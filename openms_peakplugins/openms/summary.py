@@ -152,6 +152,17 @@ class Summary:
         for name, learned in other._groups.items():
             self._groups.setdefault(name, Learned()).include(learned)
 
+    def extend(self, later: "Summary") -> None:
+        """Count in the next spectra of the same run.
+
+        Args:
+            later: their summary, whose warnings are added too.
+        """
+        self.include(later)
+        for kind, note in later._notes.items():
+            own = self._notes.setdefault(kind, _Note(note.first, note.where))
+            own.spectra, own.count = own.spectra + note.spectra, own.count + note.count
+
     def learned(self) -> list[str]:
         """Returns a line for each fact that the method learned or, if there are several scan groups, for each group."""
         if len(self._groups) == 1:
@@ -177,9 +188,13 @@ def _kind_and_count(note: str) -> tuple[str, int]:
     return kind_of(note), sum(map(int, _COUNT.findall(note)))
 
 
+def logs_each_result() -> bool:
+    return _log.isEnabledFor(logging.DEBUG)
+
+
 def log_result(result: Result) -> None:
     """A line for one spectrum, at the debug level."""
-    if _log.isEnabledFor(logging.DEBUG):
+    if logs_each_result():
         finding = result.finding
         facts = [f"{key} {value}" for key, value in finding.learned.items()]
         parts = [finding.verdict.value, f"{result.spectrum.size()} points", *facts, *finding.notes]

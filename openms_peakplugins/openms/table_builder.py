@@ -20,7 +20,6 @@ from ..study.finding import Found, is_clear
 from ..study.normalisation import CLEAR
 from ..study.settings import StudySettings
 from ..study.spectra import check_alike
-from .compiling import announce_compiling
 from .design import Design, some, with_design
 from .pattern_step import PatternStep
 from .peak_table import TOOL_NAME, PeakTable, normalise_in_place
@@ -72,7 +71,6 @@ class TableBuilder:
         if not recipe.force:
             check_alike(spectra.outlines, [sample.name for sample in self.samples])
         self.group_names, self.groups = numbered([sample.group for sample in self.samples])
-        announce_compiling()
         alignment = stages.align(spectra, self._pick, self.groups, settings)
         self.found, self.alignment = stages.find(spectra, alignment, self._pick, settings)
         landmarks = self.alignment.landmarks

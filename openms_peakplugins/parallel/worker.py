@@ -1,12 +1,17 @@
-"""What runs in a worker process: registered methods, on arrays."""
+"""What runs in a worker process."""
 
+import gc
 import os
+import pickle
 import signal
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +21,7 @@ from ..methods import registry
 from ..methods.method import Method, Profile
 from ..methods.peaks import Peaks
 
+FUNCTION_FILE = "function"
 # Just under the 32 MB up to which glibc raises its threshold for giving freed memory back to the system.
 _LARGE_BLOCK_BYTES = 30_000_000
 
@@ -33,6 +39,23 @@ def run_by_name(
 ) -> Peaks | Profile:
     method = (registry.PICKERS | registry.FILTERS)[name].load()
     return run_without_curves(method, mz, intensity, method.settings().updated(values), *learned)
+
+
+def load(modules: Sequence[str]) -> None:
+    # numba makes several hundred thousand objects that live to the end, and collecting among them slows the start.
+    gc.set_threshold(100_000)
+    for name in modules:
+        import_module(name)
+
+
+def run_into_file(path: Path, task: Any) -> None:
+    """Pickle what the function in the same folder gives for the task."""
+    path.write_bytes(pickle.dumps(_function_in(path.parent)(task)))
+
+
+@cache
+def _function_in(folder: Path) -> Any:
+    return pickle.loads((folder / FUNCTION_FILE).read_bytes())
 
 
 def prepare(lifeline: Connection) -> None:

@@ -33,9 +33,7 @@ def entry(value):
 """,
 }
 RUN = """
-from openms_peakplugins.openms.compiling import announce_compiling
 from openms_peakplugins_toy.outer import entry
-announce_compiling()
 {before}
 print(entry(10))
 """

@@ -14,7 +14,7 @@ import pytest
 
 from openms_peakplugins import IncompatibleDataError
 from openms_peakplugins.methods import registry
-from openms_peakplugins.parallel import processes, worker
+from openms_peakplugins.parallel import pool, worker
 from openms_peakplugins.parallel.processes import Workers, allow_workers
 from tests.support import known_spectrum
 
@@ -74,7 +74,7 @@ def test_other_peoples_methods_and_threads_start_no_process(ran_here, children, 
 
 
 def test_workers_end_when_idle_and_come_back_when_needed(ran_here, children, monkeypatch):
-    monkeypatch.setattr(processes, "_IDLE_SECONDS", 0.5)
+    monkeypatch.setattr(pool, "_IDLE_SECONDS", 0.5)
     wait_until(lambda: not ran_here())
     wait_until(lambda: not children())
     assert not ran_here()

@@ -14,6 +14,7 @@ from ..atomic import Outputs, writing
 from ..inputs import quoted, warn
 from ..kinds import ibd_beside
 from ..markup import cv_param, escaped
+from ..mzml.batch import Batch
 from ..mzml.encoder import Element, Encoder
 from ..mzml.spool import Spool
 from ..mzml.terms import NAMED_ARRAY
@@ -44,7 +45,8 @@ class ImzMLSink(Sink):
         self._options = options
         self._path, self._ibd_path = path, ibd_beside(path)
         self._temporary = outputs.stage(path)
-        self._encoder = Encoder(settings)
+        self._batch = Batch(settings)
+        self._encoder = Encoder(self._batch.settings)
         self._positions: list[bytes] = []
         self._first_axis: tuple[bytes, bytes] | None = None
         self._is_continuous = True
@@ -70,7 +72,7 @@ class ImzMLSink(Sink):
         places = zip(POSITION_KEYS, "xyz", pixel, strict=True)
         self._positions.append(b"".join(cv_param(term, f"position {axis}", value) for term, axis, value in places))
         with writing(self._ibd_path):
-            copy = self._encoder.add_metadata(spectrum, 0, self._write_arrays(spectrum))
+            copy = self._batch.add_metadata(spectrum, 0, self._write_arrays(spectrum))
         for key in POSITION_KEYS.values():
             copy.removeMetaValue(key)
         if len(self._positions) >= _BATCH_SPECTRA:
@@ -91,7 +93,7 @@ class ImzMLSink(Sink):
             self._ibd.close()
         representation = _REPRESENTATIONS.get(self._types.pop(), b"") if len(self._types) == 1 else b""
         content = header.file_content(identifier, sha1, self._is_continuous, representation)
-        geometry = header.scan_settings(self._encoder.settings, self._extent)
+        geometry = header.scan_settings(self._batch.settings, self._extent)
         with writing(self._path), self._temporary.open("wb") as stream:
             stream.write(DECLARATION + header.for_imaging(self._encoder.header.to_xml(), content, geometry))
             stream.writelines(self._spool.list_xml() if self._spool else ())
@@ -140,7 +142,7 @@ class ImzMLSink(Sink):
 
     def _flush(self) -> None:
         with writing(self._path):
-            for element, position in zip(self._encoder.spectra(), self._positions, strict=True):
+            for element, position in zip(self._encoder.spectra(self._batch.stored()), self._positions, strict=True):
                 opening, scan, rest = _FIRST_SCAN.split(element.xml, maxsplit=1)
                 self._spool.add(Element(element.id, opening + scan + position + rest))
         self._positions = []

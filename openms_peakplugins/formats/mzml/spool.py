@@ -19,7 +19,7 @@ class Spool:
 
     def __init__(self, name: bytes, folder: Path) -> None:
         self.name = name
-        self._file = tempfile.TemporaryFile(dir=folder, prefix=".partial-")  # noqa: SIM115
+        self._file = tempfile.TemporaryFile(buffering=_CHUNK_BYTES, dir=folder, prefix=".partial-")  # noqa: SIM115
         self._ids: list[bytes] = []
         self._offsets = array("q")
         self._size = 0

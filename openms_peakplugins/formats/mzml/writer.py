@@ -11,6 +11,7 @@ from pyopenms import MSChromatogram, MSExperiment, MSSpectrum
 from ..atomic import Outputs, writing
 from ..options import WriteOptions
 from ..sink import Sink, without_extra_arrays
+from .batch import Batch, StoredBatch
 from .encoder import Encoder
 from .spool import Spool
 
@@ -28,7 +29,8 @@ class MzMLSink(Sink):
     def __init__(self, path: Path, settings: MSExperiment | None, outputs: Outputs, options: WriteOptions) -> None:
         self._options = options
         self._path, self._temporary = path, outputs.stage(path)
-        self._encoder = Encoder(settings)
+        self._batch = Batch(settings)
+        self._encoder = Encoder(self._batch.settings)
         self._chromatograms: list[MSChromatogram] = []
         self._waiting_points = 0
         with writing(path):
@@ -38,8 +40,14 @@ class MzMLSink(Sink):
     def add_spectrum(self, spectrum: MSSpectrum) -> None:
         if not self._options.extra_arrays:
             spectrum = without_extra_arrays(spectrum)
-        self._encoder.add_spectrum(spectrum)
+        self._batch.add_spectrum(spectrum)
         self._count_points(spectrum.size())
+
+    def add_stored(self, batch: StoredBatch) -> None:
+        """Spectra that are XML already. They come before those that `add_spectrum` still holds."""
+        with writing(self._path):
+            for element in self._encoder.spectra(batch):
+                self._spectrum_spool.add(element)
 
     def add_chromatogram(self, chromatogram: MSChromatogram) -> None:
         self._chromatograms.append(MSChromatogram(chromatogram))
@@ -72,9 +80,8 @@ class MzMLSink(Sink):
             self._flush()
 
     def _flush(self) -> None:
+        self.add_stored(self._batch.stored())
         with writing(self._path):
-            for element in self._encoder.spectra():
-                self._spectrum_spool.add(element)
             if self._chromatograms:
                 for element in self._encoder.chromatograms(self._chromatograms):
                     self._chromatogram_spool.add(element)

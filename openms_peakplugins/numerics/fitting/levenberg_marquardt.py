@@ -61,8 +61,7 @@ def _leant(unknowns: Floats, segment: _Segment, side: int) -> Floats:
 
 
 @leaf
-def _evaluate(unknowns: Floats, segment: _Segment, residual: Floats, jacobian: Floats) -> float:
-    """The derivatives are left to `_linearise`, which only accepted steps reach."""
+def _evaluate(unknowns: Floats, segment: _Segment, residual: Floats) -> float:
     return sum_of_squares(segment.x, segment.y, unknowns, segment.layout, residual)
 
 

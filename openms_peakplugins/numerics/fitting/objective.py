@@ -74,7 +74,7 @@ def sum_of_squares(x: Floats, y: Floats, unknowns: Floats, layout: Layout, resid
 
 @leaf
 def fill_jacobian(x: Floats, unknowns: Floats, layout: Layout, derivatives: Floats) -> None:
-    """The model's derivatives; shape (unknowns, points)."""
+    """The model's derivatives, a row for each unknown."""
     for row in range(len(unknowns)):
         for point in range(len(x)):
             derivatives[row, point] = 0.0
@@ -96,5 +96,5 @@ def fill_jacobian(x: Floats, unknowns: Floats, layout: Layout, derivatives: Floa
     if layout.background_terms > 0:
         for point in range(len(x)):
             share = (x[point] - x[0]) / (x[-1] - x[0]) if layout.background_terms > 1 else 0.0
-            derivatives[-1, point] = share
+            derivatives[len(unknowns) - 1, point] = share
             derivatives[peak_unknowns, point] = 1 - share

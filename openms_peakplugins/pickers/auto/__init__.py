@@ -5,7 +5,7 @@ A constant whose comment derives nothing was set on the reference sets and the r
 
 from ...methods.method import PickerMethod
 from .learning import learn
-from .picking import detect
+from .picking import detect, detect_all
 from .results import EXTRA_COLUMNS
 from .settings import AutoSettings
 
@@ -13,7 +13,7 @@ METHOD = PickerMethod(
     settings=AutoSettings,
     detect=detect,
     learn=learn,
-    is_compiled=True,
+    detect_all=detect_all,
     manual=(
         "Learns the peak width, the peak shape and the kind of noise once for each kind of scan, fits overlapping "
         "peaks together, and keeps those that are significant at the false discovery rate 'fdr'. Each peak has "

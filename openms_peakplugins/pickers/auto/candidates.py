@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...estimation.noise import ZONE, Noise, in_sigmas
+from ...estimation.noise import ZONE, Noise
 from ...estimation.shape import Profile
 from ...numerics.arrays import Floats, leaf, plain, subkernel
 from ...numerics.passes import correlate_part, filled, mean
@@ -52,14 +52,14 @@ def find_candidates(
 ) -> Components:
     """A component for each maximum of the score whose z tops `lowest`, given the known peaks' `curve`."""
     found, count = np.empty(len(score) // 2 + 1, COMPONENT), 0
-    relative = in_sigmas(score, noise.floor)
-    for j in range(len(score) - 1):
-        if relative[j] > lowest and j > 0 and score[j - 1] < score[j] >= score[j + 1]:
-            zone, value = j // ZONE, score[j]
-            z = value / math.sqrt(noise.floor[zone] + noise.gain[zone] * max(curve[j], 0.0) + shape_error[j] ** 2)
-            if z > lowest:
-                fwhm, bend = math.exp(log_fwhm[zone]), 2 * value - score[j - 1] - score[j + 1]
-                apex = j + (score[j + 1] - score[j - 1]) / (2 * bend)
-                describe(found[count], value / math.sqrt(GAUSSIAN_ENERGY * fwhm), apex, fwhm, z)
+    for j in range(len(score) - 2):
+        value, zone = score[j + 1], (j + 1) // ZONE
+        # One rare branch, where three likely ones would often be mispredicted.
+        if (value * abs(value) > lowest**2 * noise.floor[zone]) & (score[j] < value) & (value >= score[j + 2]):
+            variance = noise.floor[zone] + noise.gain[zone] * max(curve[j + 1], 0.0) + shape_error[j + 1] ** 2
+            if value > lowest * math.sqrt(variance):
+                fwhm, bend = math.exp(log_fwhm[zone]), 2 * value - score[j] - score[j + 2]
+                height, apex = value / math.sqrt(GAUSSIAN_ENERGY * fwhm), j + 1 + (score[j + 2] - score[j]) / (2 * bend)
+                describe(found[count], height, apex, fwhm, value / math.sqrt(variance))
                 count += 1
     return found[:count]

@@ -7,12 +7,13 @@ import numpy as np
 from ...estimation.shape import TABLE_REACH, TABLE_STEPS, Profile
 from ...numerics.arrays import Floats, Record, Records, leaf, plain, subkernel
 from ...numerics.passes import filled
-from ...numerics.ranks import argsort
 
 # The first three are fitted. `z` is the evidence in standard deviations. The errors of area and width are relative.
 _FIELDS = ("height", "apex", "fwhm", "z", "apex_error", "area_error", "width_error")
 COMPONENT = np.dtype([(name, "f8") for name in _FIELDS])
 Components = Records
+_FRACTION_BITS = 32
+_CELL = 1 << _FRACTION_BITS
 
 
 @leaf
@@ -26,13 +27,16 @@ def describe(component: Record, height: float, apex: float, fwhm: float, z: floa
 @subkernel
 def joined(first: Components, second: Components) -> Components:
     """Both in one table, by apex, without those whose height was set to zero."""
-    apexes = np.empty(len(first) + len(second))
-    for k in range(len(apexes)):
-        apexes[k] = first[k].apex if k < len(first) else second[k - len(first)].apex
-    both, count = np.empty(len(apexes), COMPONENT), 0
-    for k in argsort(apexes):
-        both[count] = first[k] if k < len(first) else second[k - len(first)]
-        count += both[count].height > 0
+    both, count, k = np.empty(len(first) + len(second), COMPONENT), 0, 0
+    for taken in range(len(both)):
+        is_first = taken - k == len(second) or (k < len(first) and first[k].apex <= second[taken - k].apex)
+        each, place = first[k] if is_first else second[taken - k], count
+        k += is_first
+        if each.height > 0:
+            # A fit may have moved a component past its neighbours.
+            while place > 0 and both[place - 1].apex > each.apex:
+                both[place], place = both[place - 1], place - 1
+            both[place], count = each, count + 1
     return both[:count]
 
 
@@ -54,11 +58,13 @@ def add_peak(into: Floats, start: int, height: float, apex: float, fwhm: float, 
     """Add one peak to the bins from `start` on."""
     first = max(0, math.floor(apex - profile.left * fwhm) + 1 - start)
     part = into[first : max(int(apex + profile.right * fwhm) - start + 1, 0)]
-    place, stride = ((first + start - apex) / fwhm + TABLE_REACH) * TABLE_STEPS, TABLE_STEPS / fwhm
+    # Places in the table are in fixed point, which spares two conversions a bin.
+    place = int(((first + start - apex) / fwhm + TABLE_REACH) * TABLE_STEPS * _CELL)
+    stride = int(TABLE_STEPS / fwhm * _CELL)
     for j in range(len(part)):
-        cell = np.uintp(int(place))
+        cell, share = np.uintp(place >> _FRACTION_BITS), (place & (_CELL - 1)) / _CELL
         below = profile.value[cell]
-        part[j] += height * (below + (place - cell) * (profile.value[cell + np.uintp(1)] - below))
+        part[j] += height * (below + share * (profile.value[cell + np.uintp(1)] - below))
         place += stride
 
 

@@ -9,7 +9,7 @@ from ...estimation.noise import ZONE
 from ...estimation.response import Tables
 from ...estimation.width import NARROWEST_FWHM
 from ...numerics.arrays import Floats, leaf, subkernel
-from ...numerics.passes import mean
+from ...numerics.passes import extent, mean
 from ...numerics.ranks import quantile
 from .components import Components
 
@@ -55,23 +55,23 @@ def make_grid(mz: Floats, y: Floats, tables: Tables) -> Grid:
     # Where widths scatter, the narrow peaks need finer bins.
     bins_per_fwhm = _BINS_PER_FWHM * min(max(math.exp(tables.scatter - 0.1), 1.0), 2.0)
     edges, size, log_fwhm = np.empty(len(y) + 1), np.empty(len(y) // ZONE + 1), np.empty(len(y) // ZONE + 1)
-    edges[0], bins, step, law = 0.0, 0, 1.0, 0.0
-    while True:
-        if bins % _BINS_PER_READING == 0:
-            ahead = min(int(edges[bins] + step * _BINS_PER_READING / 2), len(y) - 1)
-            fwhm = max(min(expected_fwhm(tables, mz[ahead]), len(y) / 2), NARROWEST_FWHM)
-            step = max(min(fwhm / bins_per_fwhm, len(y) / _FEWEST_BINS), 1.0)
-            law = math.log(fwhm / step)
-        if edges[bins] + step > len(y):
-            break
-        edges[bins + 1], size[bins // ZONE], log_fwhm[bins // ZONE] = edges[bins] + step, step, law
-        bins += 1
-    low = high = y[0]
-    for i in range(len(y)):
-        low, high = min(low, y[i]), max(high, y[i])
+    edges[0], bins, step = 0.0, 0, 1.0
+    count = _BINS_PER_READING
+    while count == _BINS_PER_READING:
+        start = edges[bins]
+        ahead = min(int(start + step * _BINS_PER_READING / 2), len(y) - 1)
+        fwhm = max(min(expected_fwhm(tables, mz[ahead]), len(y) / 2), NARROWEST_FWHM)
+        step = max(min(fwhm / bins_per_fwhm, len(y) / _FEWEST_BINS), 1.0)
+        count, law = min(int((len(y) - start) / step), _BINS_PER_READING), math.log(fwhm / step)
+        for k in range(count):
+            edges[np.uintp(bins + k + 1)] = start + (k + 1) * step
+        for zone in range(bins // ZONE, (bins + count + ZONE - 1) // ZONE):
+            size[zone], log_fwhm[zone] = step, law
+        bins += count
+    scale = extent(y)
     edges, zones = edges[: bins + 1], (bins + ZONE - 1) // ZONE
-    intensity = _bin_means(y, edges, high - low)
-    return Grid(edges, intensity, high - low, size[:zones], log_fwhm[:zones], math.exp(mean(log_fwhm[:zones])))
+    intensity = _bin_means(y, edges, scale)
+    return Grid(edges, intensity, scale, size[:zones], log_fwhm[:zones], math.exp(mean(log_fwhm[:zones])))
 
 
 @subkernel
@@ -80,7 +80,7 @@ def _bin_means(y: Floats, edges: Floats, scale: float) -> Floats:
     means = np.empty(len(edges) - 1)
     for j in range(len(means)):
         low, high = edges[j], edges[j + 1]
-        first, last = int(low), min(int(high), len(y) - 1)
+        first, last = np.uintp(int(low)), np.uintp(min(int(high), len(y) - 1))
         total = (high - last) * y[last] - (low - first) * y[first]
         for i in range(first, last):
             total += y[i]

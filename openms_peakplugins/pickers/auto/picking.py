@@ -1,12 +1,15 @@
 """Picking one spectrum with what was learned of its group, or alone."""
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import cast
 
 import numpy as np
 
 from ...estimation.response import Response
-from ...estimation.stripping import MANY_ZEROS, SOME_ZEROS, without_padding, zero_share
+from ...estimation.stripping import MANY_ZEROS, SOME_ZEROS, count_zeros, without_padding, zero_share
 from ...methods.peaks import Curves, Peaks
 from ...methods.signal import Signal, clean
 from .continuous import pick_continuous
@@ -30,31 +33,53 @@ UNLIKE_NOTE = "its noise or peak width is unlike the rest of its scan group, so 
 
 
 def detect(signal: Signal, settings: AutoSettings) -> Peaks:
-    notes = settings.notes
-    if (given := signal.response) is not None and _has_same_noise(signal, given):
-        picked = _pick(signal, given, settings)
-        if settings.fixes_width or _has_same_width(picked, given):
-            return _to_peaks(picked, given, settings, notes)
+    return _to_peaks(*next(_picks([signal], settings)), settings, with_curves=True)
+
+
+def detect_all(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[Peaks]:
+    return (_to_peaks(*each, settings, with_curves=False) for each in _picks(signals, settings))
+
+
+def _picks(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[tuple[Picked, Response, tuple[str, ...]]]:
+    """For each signal its peaks, the response that they were picked with, and a note if that is not its group's."""
+    fits = [each.response is not None and _has_same_noise(each, each.response) for each in signals]
+    tried = iter(_pick([each for each, fit in zip(signals, fits, strict=True) if fit], settings))
+    for signal, fit in zip(signals, fits, strict=True):
+        given, picked = cast(Response, signal.response), next(tried) if fit else None
+        if picked is not None and (settings.fixes_width or _has_same_width(picked, given)):
+            yield picked, given, ()
+        else:
+            yield _pick_alone(signal, settings)
+
+
+def _pick_alone(signal: Signal, settings: AutoSettings) -> tuple[Picked, Response, tuple[str, ...]]:
+    given = signal.response
     if given is not None and given.noise_kind == "thresholded":
         signal = clean(signal.mz[signal.measured], signal.intensity[signal.measured])
     own = learn([signal], settings)
-    notes += (UNLIKE_NOTE,) if given not in (None, own) else ()
-    return _to_peaks(_pick(signal, own, settings), own, settings, notes)
+    return _pick([replace(signal, response=own)], settings)[0], own, (UNLIKE_NOTE,) if given not in (None, own) else ()
 
 
-def _pick(signal: Signal, response: Response, settings: AutoSettings) -> Picked:
-    if response.noise_kind == "thresholded":
-        return pick_thresholded(signal.mz, signal.intensity, response.tables)
-    signal, may_drift = without_padding(signal), not settings.fixes_width
-    arguments = signal.mz, signal.intensity, response.tables, settings.fdr, MOST_ROUNDS, may_drift, False
-    return cast(Picked, pick_continuous(*arguments)[0])
+def _pick(signals: Sequence[Signal], settings: AutoSettings) -> list[Picked]:
+    """Each with the response that it carries."""
+    picked: list[Picked] = []
+    for _, run in groupby(signals, lambda each: id(each.response)):
+        like = list(run)
+        response = cast(Response, like[0].response)
+        if response.noise_kind == "thresholded":
+            picked += pick_thresholded(like, response.tables)
+            continue
+        arguments = response.tables, settings.fdr, MOST_ROUNDS, not settings.fixes_width, False
+        for trace in map(without_padding, like):
+            picked.append(cast(Picked, pick_continuous(trace.mz, trace.intensity, *arguments)[0]))
+    return picked
 
 
 def _has_same_noise(signal: Signal, response: Response) -> bool:
     if response.noise_kind in ("sparse counts", "clipped"):
         return True
     if response.noise_kind == "thresholded":
-        return int(np.count_nonzero(signal.intensity == 0)) > SOME_ZEROS * len(signal)
+        return count_zeros(signal.intensity)[0] > SOME_ZEROS * len(signal)
     return zero_share([without_padding(signal)]) < MANY_ZEROS
 
 
@@ -65,8 +90,10 @@ def _has_same_width(picked: Picked, response: Response) -> bool:
     return abs(picked.drift) < _UNLIKE_WIDTH + _STANDARD_ERRORS * error
 
 
-def _to_peaks(picked: Picked, response: Response, settings: AutoSettings, notes: tuple[str, ...]) -> Peaks:
-    columns = picked.columns
+def _to_peaks(
+    picked: Picked, response: Response, notes: tuple[str, ...], settings: AutoSettings, with_curves: bool
+) -> Peaks:
+    columns, notes = picked.columns, settings.notes + notes
     if settings.signal_to_noise:
         columns = np.ascontiguousarray(columns[:, columns[COLUMNS.index("snr")] >= settings.signal_to_noise])
     mz, height, area, fwhm, snr, start, end, *extra = columns
@@ -84,7 +111,7 @@ def _to_peaks(picked: Picked, response: Response, settings: AutoSettings, notes:
     if response.noise_kind == "thresholded":
         notes, curves = (*notes, THRESHOLDED_NOTE), None
     else:
-        curves = Curves(*picked.curves)
+        curves = Curves(*picked.curves) if with_curves else None
     return Peaks(
         mz, height, area, fwhm, snr, start, end, dict(zip(EXTRA_COLUMNS, extra, strict=True)), learned, notes, curves
     )

@@ -10,15 +10,17 @@ from ...estimation.shape import Profile
 from ...numerics.arrays import Floats, Mask, leaf, plain, subkernel
 from ...numerics.least_squares import Fit, variance_of_sum
 from ...numerics.passes import filled
-from ...numerics.ranks import argsort
-from .components import COMPONENT, Components, add_peak
+from ...numerics.ranks import argmin
+from .components import COMPONENT, Components
 from .window_fit import (
     APEX,
     BASELINE_TERMS,
+    BEARING,
     CONVERGENCE,
     HEIGHT,
     LOG_FWHM,
     Window,
+    draw,
     inside,
     law_at,
     solve,
@@ -27,8 +29,8 @@ from .window_fit import (
 )
 
 _LARGEST_GROUP, MOST_SPLITS = 6, 2
-# In FWHM: how far a window reaches beyond its components, and how close two must be to be fitted together.
-_MARGIN, _COUPLING = 1.8, 2.0
+# In FWHM: how close two components must be to be fitted together.
+_COUPLING = 2.0
 # From these multiples of the threshold on, the height's standard error is test enough: with a neighbour within one
 # FWHM that could take its place, and without.
 _BEYOND_DOUBT_BESIDE, _BEYOND_DOUBT_ALONE = 2.0, 1.3
@@ -83,7 +85,7 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
             continue
         start = filled(BASELINE_TERMS + 3 * (stop - first), 0.0)
         for k in range(first, stop):
-            at, each = BASELINE_TERMS + 3 * (k - first), components[k]
+            at, each = 3 * (k - first), components[k]
             start[at + HEIGHT], start[at + APEX], start[at + LOG_FWHM] = each.height, each.apex, math.log(each.fwhm)
         window = _open_window(start, problem)
         best = solve(start, window, len(window.target), *CONVERGENCE)
@@ -97,8 +99,8 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
             best = parts
         best = _prune(best, window, problem, refined[count:])
         count += _record(best, window, refined[count:])
-        _draw(best.unknowns, 1.0, problem.curve, plain(0), problem.profile)
-        _draw(best.unknowns, 1.0, problem.shape_error, plain(0), problem.error_profile)
+        draw(best.unknowns, 1.0, problem.curve, plain(0), problem.profile)
+        draw(best.unknowns, 1.0, problem.shape_error, plain(0), problem.error_profile)
         first = stop
     return refined[:count]
 
@@ -116,54 +118,48 @@ def _end_of_group(components: Components, first: int) -> int:
     return len(components) if len(components) - first <= _LARGEST_GROUP else cut
 
 
-@leaf
-def _draw(unknowns: Floats, sign: float, into: Floats, start: int, profile: Profile) -> None:
-    for at in range(BASELINE_TERMS, len(unknowns), 3):
-        fwhm = math.exp(unknowns[at + LOG_FWHM])
-        add_peak(into, start, sign * unknowns[at + HEIGHT], unknowns[at + APEX], fwhm, profile)
-
-
 @subkernel
 def _open_window(unknowns: Floats, problem: Problem) -> Window:
     """Take the components out of the curves, and give the bins around them."""
     curve, (floor, gain, _) = problem.curve, problem.noise
     start, stop = len(curve), 0
-    for at in range(BASELINE_TERMS, len(unknowns), 3):
-        margin = _MARGIN * math.exp(unknowns[at + LOG_FWHM]) + 1
+    for at in range(0, len(unknowns) - BASELINE_TERMS, 3):
+        margin = BEARING * math.exp(unknowns[at + LOG_FWHM]) + 1
         start = min(start, max(int(unknowns[at + APEX] - margin), 0))
         stop = max(stop, min(int(unknowns[at + APEX] + margin) + 2, len(curve)))
-    weight, target, baseline_error = np.empty(stop - start), np.empty(stop - start), 0.0
+    precision, target, baseline_error = np.empty(stop - start), np.empty(stop - start), 0.0
     for j in range(start, stop):
-        weight[j - start] = 1 / (floor[j // ZONE] + gain[j // ZONE] * max(curve[j], 0.0) + problem.shape_error[j] ** 2)
-        baseline_error += problem.baseline_error[j // ZONE] / (stop - start)
-    _draw(unknowns, -1.0, curve, plain(0), problem.profile)
-    _draw(unknowns, -1.0, problem.shape_error, plain(0), problem.error_profile)
-    for j in range(start, stop):
-        target[j - start] = problem.signal[j] - curve[j]
-    return Window(start, target, weight, problem.law, problem.scatter, baseline_error, problem.profile)
+        zone = np.uintp(j // ZONE)
+        precision[j - start] = floor[zone] + gain[zone] * max(curve[j], 0.0) + problem.shape_error[j] ** 2
+        baseline_error += problem.baseline_error[zone] / (stop - start)
+    draw(unknowns, -1.0, curve, plain(0), problem.profile)
+    draw(unknowns, -1.0, problem.shape_error, plain(0), problem.error_profile)
+    signal, others = problem.signal[start:], curve[start:]
+    for j in range(len(target)):
+        target[j], precision[j] = signal[j] - others[j], 1 / math.sqrt(precision[j])
+    return Window(start, target, precision, problem.law, problem.scatter, baseline_error, problem.profile)
 
 
 @subkernel
 def _split(whole: Fit, window: Window, threshold: float) -> Floats:
     """A start with two components of the law's width in place of the one that fits worst, if any fits badly."""
     worst, most = -1, threshold**2 / 2
-    for at in range(BASELINE_TERMS, len(whole.unknowns), 3):
+    for at in range(0, len(whole.unknowns) - BASELINE_TERMS, 3):
         misfit = _misfit(whole, window, at)
         if misfit > most:
             worst, most = at, misfit
     if worst < 0:
         return whole.unknowns
-    size = len(whole.unknowns)
-    start = np.empty(size + 3)
-    for a in range(size + 3):
-        start[a] = whole.unknowns[a if a < size else worst + a - size]
+    start = np.empty(len(whole.unknowns) + 3)
+    for a in range(len(start)):
+        start[a] = whole.unknowns[a if a < worst + 3 else a - 3]
     log_law = law_at(window, start[worst + APEX])
     fwhm, law = math.exp(start[worst + LOG_FWHM]), math.exp(log_law)
     # The pair keeps the variance of the whole, but starts far enough apart to be told from it.
     offset = max(math.sqrt(_VARIANCE_PER_FWHM * max(fwhm**2 - law**2, 0.0)), law / 5)
-    for at in (worst, size):
+    for at in (worst, worst + 3):
         start[at + HEIGHT] *= fwhm / (2 * law)
-        start[at + APEX] = inside(window, start[at + APEX] + (offset if at == size else -offset))
+        start[at + APEX] = inside(window, start[at + APEX] + (offset if at > worst else -offset))
         start[at + LOG_FWHM] = log_law
     return start
 
@@ -174,7 +170,7 @@ def _misfit(fit: Fit, window: Window, at: int) -> float:
     apex, log_fwhm, residual = fit.unknowns[at + APEX], fit.unknowns[at + LOG_FWHM], fit.residual
     misfit, reach = width_cost(max(log_fwhm - law_at(window, apex), 0.0), window.scatter), 1.2 * math.exp(log_fwhm)
     for j in range(max(int(apex - reach) - window.start, 1), min(int(apex + reach) - window.start, len(residual) - 1)):
-        misfit += window.weight[j] * ((residual[j - 1] + residual[j] + residual[j + 1]) / 3) ** 2
+        misfit += (window.precision[j] * (residual[j - 1] + residual[j] + residual[j + 1]) / 3) ** 2
     return misfit
 
 
@@ -182,15 +178,16 @@ def _misfit(fit: Fit, window: Window, at: int) -> float:
 def _prune(fit: Fit, window: Window, problem: Problem, rows: Components) -> Fit:
     """Drop components, the most doubtful first, until all reach the threshold; their z go to `rows`."""
     while True:
-        count = (len(fit.unknowns) - BASELINE_TERMS) // 3
+        count = len(fit.unknowns) // 3
         margin = np.empty(count)
         for k in range(count):
-            at = BASELINE_TERMS + 3 * k
+            at = 3 * k
             rows[k].z = fit.unknowns[at + HEIGHT] / math.sqrt(variance_of_sum(fit.lower, at, at, 0.0))
             margin[k] = rows[k].z / threshold_at(problem.threshold, problem.noise, fit.unknowns[at + APEX])
-        for k in argsort(margin):
-            at = BASELINE_TERMS + 3 * k
-            if margin[k] < (_BEYOND_DOUBT_ALONE if _heir(fit.unknowns, at) < 0 else _BEYOND_DOUBT_BESIDE):
+        for _ in range(count):
+            k = argmin(margin)
+            at, least, margin[k] = 3 * k, margin[k], np.inf
+            if least < (_BEYOND_DOUBT_ALONE if _heir(fit.unknowns, at) < 0 else _BEYOND_DOUBT_BESIDE):
                 without = solve(_without(fit.unknowns, at), window, len(window.target), *CONVERGENCE)
                 rows[k].z = math.sqrt(max(_evidence(fit, without, window, problem), 0.0))
                 if rows[k].z < threshold_at(problem.threshold, problem.noise, fit.unknowns[at + APEX]):
@@ -204,7 +201,7 @@ def _prune(fit: Fit, window: Window, problem: Problem, rows: Components) -> Fit:
 def _heir(unknowns: Floats, own: int) -> int:
     """Where the nearest component within one FWHM starts among the unknowns, or -1."""
     heir, nearest = -1, math.exp(unknowns[own + LOG_FWHM])
-    for at in range(BASELINE_TERMS, len(unknowns), 3):
+    for at in range(0, len(unknowns) - BASELINE_TERMS, 3):
         if at != own and abs(unknowns[at + APEX] - unknowns[own + APEX]) < nearest:
             heir, nearest = at, abs(unknowns[at + APEX] - unknowns[own + APEX])
     return heir
@@ -238,21 +235,21 @@ def _evidence(full: Fit, reduced: Fit, window: Window, problem: Problem) -> floa
         filled(len(window.target), 0.0),
         problem.noise,
     )
-    _draw(reduced.unknowns, 1.0, shape_error, window.start, problem.error_profile)
+    draw(reduced.unknowns, 1.0, shape_error, window.start, problem.error_profile)
     for j in range(len(window.target)):
         at = window.start + j
         variance = floor[at // ZONE] + gain[at // ZONE] * max(problem.signal[at] - reduced.residual[j], 0.0)
         weight = 1 / (variance + (problem.shape_error[at] + shape_error[j]) ** 2)
-        evidence += (reduced.residual[j] ** 2 - full.residual[j] ** 2) * (weight - window.weight[j])
+        evidence += (reduced.residual[j] ** 2 - full.residual[j] ** 2) * (weight - window.precision[j] ** 2)
     return evidence
 
 
 @subkernel
 def _record(fit: Fit, window: Window, rows: Components) -> int:
     """Write the values and their standard errors. The width's is that of the data alone."""
-    count = (len(fit.unknowns) - BASELINE_TERMS) // 3
+    count = len(fit.unknowns) // 3
     for k in range(count):
-        row, at = rows[k], BASELINE_TERMS + 3 * k
+        row, at = rows[k], 3 * k
         apex, width = at + APEX, at + LOG_FWHM
         row.height, row.apex, row.fwhm = fit.unknowns[at], fit.unknowns[apex], math.exp(fit.unknowns[width])
         row.apex_error = math.sqrt(variance_of_sum(fit.lower, apex, apex, 0.0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...estimation.noise import ZONE
 from ...estimation.response import Tables
+from ...estimation.shape import TABLE_REACH
 from ...numerics.arrays import Floats, Indices, Record, leaf, subkernel
 from .background import Background
 from .candidates import height_noise
@@ -56,7 +57,7 @@ def is_rim(components: Components, k: int, grid: Grid, background: Background, t
         return False
     is_sharp = is_beside_dip or is_broad or background.baseline.error[zone] > _DIP * noise
     least = _LEAST_DESCENT * own.height + is_sharp * _CHANCE_DESCENT * noise
-    return _descent(components, k, grid.intensity, tables) < least
+    return not _descends(components, k, grid.intensity, tables, least)
 
 
 @subkernel
@@ -105,20 +106,29 @@ def _is_tail(components: Components, k: int, tables: Tables) -> bool:
 
 
 @leaf
-def _descent(components: Components, k: int, y: Floats, tables: Tables) -> float:
-    """How far the raw signal, less the taller neighbours, falls on the side where it falls less."""
-    own = components[k]
-    middle, reach = int(own.apex + 0.5), int(_DESCENT_REACH * own.fwhm) + 1
-    top, left, right = -np.inf, -np.inf if middle < reach else np.inf, -np.inf if middle + reach >= len(y) else np.inf
-    for j in range(max(middle - reach, 1), min(middle + reach + 1, len(y) - 1)):
-        value = (y[j - 1] + 2 * y[j] + y[j + 1]) / 4
-        for other in components[max(k - _NEIGHBOURS, 0) : k + _NEIGHBOURS + 1]:
-            if other.height > own.height:
-                value -= other.height * value_at(tables.profile, (j - other.apex) / other.fwhm)
-        if j == middle:
-            top = value
-        left, right = min(left, value) if j < middle else left, min(right, value) if j > middle else right
-    return top - max(left, right)
+def _descends(components: Components, k: int, y: Floats, tables: Tables, least: float) -> bool:
+    """Whether the raw signal, less the taller neighbours, falls by `least` on each side that the axis does not cut."""
+    middle, reach = int(components[k].apex + 0.5), int(_DESCENT_REACH * components[k].fwhm) + 1
+    if not 0 < middle < len(y) - 1:
+        return False
+    low = _own_signal(components, k, y, middle, tables) - least
+    for step in (-1, 1):
+        j, end = middle + step, middle + step * reach
+        while 0 <= end < len(y) and not (0 < j < len(y) - 1 and _own_signal(components, k, y, j, tables) <= low):
+            if j == end:
+                return False
+            j += step
+    return True
+
+
+@leaf
+def _own_signal(components: Components, k: int, y: Floats, j: int, tables: Tables) -> float:
+    value = (y[j - 1] + 2 * y[j] + y[j + 1]) / 4
+    for near in range(max(k - _NEIGHBOURS, 0), min(k + _NEIGHBOURS + 1, len(components))):
+        other = components[near]
+        if (other.height > components[k].height) & (abs(j - other.apex) < TABLE_REACH * other.fwhm):
+            value -= other.height * value_at(tables.profile, (j - other.apex) / other.fwhm)
+    return value
 
 
 @subkernel

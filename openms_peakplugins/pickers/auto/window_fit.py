@@ -7,10 +7,11 @@ import numpy as np
 
 from ...estimation.noise import ZONE
 from ...estimation.shape import TABLE_REACH, TABLE_STEPS, Profile
-from ...numerics.arrays import Floats, leaf
+from ...numerics.arrays import Floats, leaf, plain
 from ...numerics.least_squares import levenberg_marquardt
+from .components import add_peak
 
-# A window's unknowns are a level and a tilt of the baseline, then these three for each component.
+# A window's unknowns are these three for each component, then a level and a tilt of the baseline.
 BASELINE_TERMS = 2
 HEIGHT, APEX, LOG_FWHM = range(3)
 # Degrees of freedom of the Student prior on ln(width): a peak may leave the law if the data insist.
@@ -19,19 +20,22 @@ PRIOR_FREEDOM = 4.0
 NARROWEST, WIDEST = 0.35, 10.0
 # One step moves an apex by at most this many FWHM, and ln(width) by as much; beyond that a peak is far from linear.
 _LONGEST_STEP = 0.45
+# In FWHM: the bins this near a component bear on it. A Gaussian has fallen to 1e-4 there.
+BEARING = 1.8
 
 
 class Window(NamedTuple):
     """Bins from `start` on, with what the free components have to explain.
 
     Attributes:
+        precision: one over each bin's standard deviation.
         law: ln(FWHM) that is expected in each zone of the spectrum, give or take `scatter`.
         baseline_error: how far the baseline may move here.
     """
 
     start: int
     target: Floats
-    weight: Floats
+    precision: Floats
     law: Floats
     scatter: float
     baseline_error: float
@@ -59,53 +63,88 @@ def width_precision(deviation: float, scatter: float) -> float:
 
 
 @leaf
-def _evaluate(unknowns: Floats, window: Window, residual: Floats, jacobian: Floats) -> float:
-    """Fill in the residual and the model's derivatives, and return the weighted misfit plus the priors."""
-    count, profile, cost = len(residual), window.profile, unknowns[0] ** 2 + unknowns[1] ** 2
+def _evaluate(unknowns: Floats, window: Window, residual: Floats) -> float:
+    """Fill in the residual, and return the weighted misfit plus the priors."""
+    count, cost = len(residual), unknowns[-2] ** 2 + unknowns[-1] ** 2
     for j in range(count):
-        jacobian[0, j] = window.baseline_error
-        jacobian[1, j] = window.baseline_error * (2 * j + 1 - count) / count
-        residual[j] = window.target[j] - unknowns[0] * jacobian[0, j] - unknowns[1] * jacobian[1, j]
-    for at in range(BASELINE_TERMS, len(unknowns), 3):
-        height, apex, narrowness = unknowns[at + HEIGHT], unknowns[at + APEX], math.exp(-unknowns[at + LOG_FWHM])
-        cost += width_cost(unknowns[at + LOG_FWHM] - law_at(window, apex), window.scatter)
-        for j in range(count):
-            distance = (j + window.start - apex) * narrowness
-            value = slope = 0.0
-            if -profile.left < distance < profile.right:
-                place = (distance + TABLE_REACH) * TABLE_STEPS
-                cell = np.uintp(int(place))
-                after, share = cell + np.uintp(1), place - cell
-                value = profile.value[cell] + share * (profile.value[after] - profile.value[cell])
-                slope = profile.slope[cell] + share * (profile.slope[after] - profile.slope[cell])
-            residual[j] -= height * value
-            jacobian[at + HEIGHT, j] = value
-            jacobian[at + APEX, j] = -height * slope * narrowness
-            jacobian[at + LOG_FWHM, j] = -height * slope * distance
+        residual[j] = window.target[j] - window.baseline_error * (unknowns[-2] + unknowns[-1] * _tilt(j, count))
+    draw(unknowns, -1.0, residual, window.start, window.profile)
+    for at in range(0, len(unknowns) - BASELINE_TERMS, 3):
+        cost += width_cost(unknowns[at + LOG_FWHM] - law_at(window, unknowns[at + APEX]), window.scatter)
     for j in range(count):
-        cost += window.weight[j] * residual[j] ** 2
+        cost += (window.precision[j] * residual[j]) ** 2
     return cost
+
+
+@leaf
+def _tilt(j: int, count: int) -> float:
+    return (2 * j + 1 - count) / count
+
+
+@leaf
+def draw(unknowns: Floats, sign: float, into: Floats, start: int, profile: Profile) -> None:
+    for at in range(0, len(unknowns) - BASELINE_TERMS, 3):
+        fwhm = math.exp(unknowns[at + LOG_FWHM])
+        add_peak(into, start, sign * unknowns[at + HEIGHT], unknowns[at + APEX], fwhm, profile)
+
+
+@leaf
+def _differentiate(unknowns: Floats, at: int, window: Window, rows: Floats) -> tuple[int, int]:
+    """Fill a component's three rows with the model's weighted derivatives. Returns the bins that it bears on."""
+    apex, fwhm, profile = unknowns[at + APEX] - window.start, math.exp(unknowns[at + LOG_FWHM]), window.profile
+    first, stop = max(int(apex - BEARING * fwhm), 0), min(int(apex + BEARING * fwhm) + 2, len(window.target))
+    height, narrowness = unknowns[at + HEIGHT], 1 / fwhm
+    for row in range(3):
+        for j in range(first):
+            rows[row, j] = 0.0
+    for j in range(np.uintp(first), np.uintp(stop)):
+        distance = (j - apex) * narrowness
+        place = (distance + TABLE_REACH) * TABLE_STEPS
+        cell, after = np.uintp(int(place)), np.uintp(int(place) + 1)
+        share = place - int(place)
+        value = profile.value[cell] + share * (profile.value[after] - profile.value[cell])
+        slope = (profile.slope[cell] + share * (profile.slope[after] - profile.slope[cell])) * window.precision[j]
+        rows[HEIGHT, j] = value * window.precision[j]
+        rows[APEX, j], rows[LOG_FWHM, j] = -height * slope * narrowness, -height * slope * distance
+    for row in range(3):
+        for j in range(np.uintp(stop), np.uintp(len(window.target))):
+            rows[row, j] = 0.0
+    return first, stop
+
+
+@leaf
+def _multiply(jacobian: Floats, a: int, b: int, first: int, stop: int, system: Floats) -> None:
+    """The products of three rows from `a` on with three from `b` on. Windows are too short to take them one by one."""
+    s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = 0.0
+    for j in range(np.uintp(first), np.uintp(stop)):
+        x0, x1, x2 = jacobian[a, j], jacobian[a + 1, j], jacobian[a + 2, j]
+        y0, y1, y2 = jacobian[b, j], jacobian[b + 1, j], jacobian[b + 2, j]
+        s00, s01, s02 = s00 + x0 * y0, s01 + x0 * y1, s02 + x0 * y2
+        s10, s11, s12 = s10 + x1 * y0, s11 + x1 * y1, s12 + x1 * y2
+        s20, s21, s22 = s20 + x2 * y0, s21 + x2 * y1, s22 + x2 * y2
+    for k, (left, middle, right) in enumerate(((s00, s01, s02), (s10, s11, s12), (s20, s21, s22))):
+        system[a + k, b], system[a + k, b + 1], system[a + k, b + 2] = left, middle, right
 
 
 @leaf
 def _linearise(unknowns: Floats, window: Window, residual: Floats, jacobian: Floats, system: Floats) -> None:
     """Fill the lower triangle of `system` with the curvature, and its last row with the downhill gradient."""
-    size = len(unknowns)
-    for a in range(size + 1):
-        row = jacobian[a] if a < size else residual
-        # Three at a time, since windows are so short that starting a loop costs as much as running it.
-        for b in range(0, min(a + 1, size), 3):
-            c, d, first, second, third = min(b + 1, size - 1), min(b + 2, size - 1), 0.0, 0.0, 0.0
-            for j in range(len(residual)):
-                weighted = row[j] * window.weight[j]
-                first += weighted * jacobian[b, j]
-                second += weighted * jacobian[c, j]
-                third += weighted * jacobian[d, j]
-            system[a, b], system[a, c], system[a, d] = first, second, third
-    for a in range(BASELINE_TERMS):
+    count, size = len(residual), len(unknowns)
+    level = size - BASELINE_TERMS
+    # The baseline's two rows and the residual make a last three.
+    for j in range(count):
+        jacobian[level, j] = window.baseline_error * window.precision[j]
+        jacobian[level + 1, j] = window.baseline_error * window.precision[j] * _tilt(j, count)
+        jacobian[size, j] = residual[j] * window.precision[j]
+    _multiply(jacobian, level, level, plain(0), count, system)
+    for at in range(level - 3, -1, -3):
+        first, stop = _differentiate(unknowns, at, window, jacobian[at:])
+        for other in range(at, size, 3):
+            _multiply(jacobian, other, at, first, stop, system)
+    for a in range(level, size):
         system[a, a] += 1.0
         system[size, a] -= unknowns[a]
-    for at in range(BASELINE_TERMS, size, 3):
+    for at in range(0, level, 3):
         deviation = unknowns[at + LOG_FWHM] - law_at(window, unknowns[at + APEX])
         precision = width_precision(deviation, window.scatter)
         system[at + LOG_FWHM, at + LOG_FWHM] += precision
@@ -117,9 +156,9 @@ def _linearise(unknowns: Floats, window: Window, residual: Floats, jacobian: Flo
 @leaf
 def _move(unknowns: Floats, window: Window, step: Floats) -> None:
     """Keep each component positive, in the window and of a credible width."""
-    for a in range(BASELINE_TERMS):
+    for a in range(len(unknowns) - BASELINE_TERMS, len(unknowns)):
         step[a] += unknowns[a]
-    for at in range(BASELINE_TERMS, len(unknowns), 3):
+    for at in range(0, len(unknowns) - BASELINE_TERMS, 3):
         stride = _LONGEST_STEP * math.exp(unknowns[at + LOG_FWHM])
         apex = inside(window, unknowns[at + APEX] + min(max(step[at + APEX], -stride), stride))
         log_fwhm = unknowns[at + LOG_FWHM] + min(max(step[at + LOG_FWHM], -_LONGEST_STEP), _LONGEST_STEP)

@@ -10,7 +10,6 @@ from ...formats import open_source
 from ...formats.atomic import Outputs, writing
 from ...formats.source import printable
 from ...formats.table import write_table
-from ...openms.compiling import announce_compiling
 from ...openms.progress import with_progress
 from ...parallel.threads import map_in_order
 from ...report.roc import roc_figure
@@ -63,7 +62,6 @@ def run(call: Call) -> None:
         noun = "spectrum" if len(spectra) == 1 else "spectra"
         title = f"{printable(source.path.name)}: {len(spectra):,} {noun}, {call.settings['match'].rule} rule"
         log.info("%s", title)
-        announce_compiling()
         bench, untuned = _Bench(spectra, call), []
         log.info("%s", tables.shown_header())
         for entrant in entrants:
