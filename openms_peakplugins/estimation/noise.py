@@ -11,7 +11,7 @@ import numpy as np
 
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats, kernel, leaf, subkernel
-from ..numerics.passes import correlate, filled, local_ratio, mean, pooled, spread
+from ..numerics.passes import correlate, duplicate, filled, local_ratio, mean, pooled, spread
 from ..numerics.ranks import quantile
 from .stripping import MANY_ZEROS
 
@@ -111,7 +111,7 @@ def fine_noise(residual: Floats, peaks: Floats, free: Floats, least: Floats, siz
         least: by zone, the smallest credible standard deviation; `size` is the points in a sample.
         fwhm: the typical one, in samples.
     """
-    per_block, ripple = _zones_per_block(fwhm), correlate(residual, _SECOND_DIFFERENCE)
+    per_block, ripple = _zones_per_block(fwhm), correlate(residual, duplicate(_SECOND_DIFFERENCE))
     scale = local_scale(ripple, free, per_block * ZONE, _FINE_REACH / _BLOCK)
     finest, floor = _NOISE_FREE if quantile(scale, 0.5) < FINEST else FINEST, spread(scale, per_block, len(size))
     for zone in range(len(floor)):
@@ -157,7 +157,7 @@ def _gain_per_point(ripple: Floats, peaks: Floats, floor: Floats, size: Floats) 
 @subkernel
 def point_gain(signal: Floats) -> float:
     """The variance that a unit of `signal` adds to a point, whatever the peaks' widths, from how rough they are."""
-    ripple, stride = correlate(signal, SIXTH_DIFFERENCE), len(signal) // _VALUES_PER_QUANTILE + 1
+    ripple, stride = correlate(signal, duplicate(SIXTH_DIFFERENCE)), len(signal) // _VALUES_PER_QUANTILE + 1
     levels, squares = np.empty(len(signal) // stride), np.empty(len(signal) // stride)
     for k in range(len(levels)):
         levels[k], squares[k] = signal[k * stride], ripple[k * stride] ** 2
@@ -183,7 +183,7 @@ def _skewness(ripple: Floats, free: Floats, block: int) -> Floats:
     return skew
 
 
-@subkernel
+@kernel
 def one_ion(y: Floats, pulse: float, size: Floats, fwhm: float) -> Floats:
     """By zone, the least noise of sparse counts: one ion's `pulse` where zeros are common, and less where rare."""
     zones_per_block, is_zero = _zones_per_block(fwhm), np.empty(len(y))
@@ -212,7 +212,7 @@ def is_magnitude(signals: Sequence[Signal]) -> bool:
     return bool(np.mean(is_rayleigh & is_smooth) > 0.7)
 
 
-@subkernel
+@kernel
 def rayleigh_sigma(y: Floats, fwhm: float) -> Floats:
     """By zone, the sigma of the complex noise under a magnitude spectrum, from the samples that it can explain."""
     zones_per_block = _zones_per_block(1.5 * fwhm)

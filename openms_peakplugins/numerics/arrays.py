@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .sources import source_digest
+from .compiler.sources import source_digest
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -29,6 +29,9 @@ _OPTIONS = {
 
 # numba compiles a function anew for each literal integer that it is called with; `plain(0)` is an ordinary one.
 plain = cast(Callable[[int], int], np.intp)
+
+# The shortcuts of `compiler/` lean on numba's internals, so other releases take the slower way.
+_TESTED_RELEASES = ((0, 62), (0, 68))
 
 _lock = threading.Lock()
 
@@ -56,19 +59,29 @@ class _Kernel:
     def _dispatch(self) -> Any:
         import numba
 
-        from .announcement import announce_compiling
-        from .compiler import compiler_for
-        from .kernel_cache import keep_on_disk
+        from .compiler.announcement import announce_compiling
+        from .compiler.cache import keep_on_disk
 
         with _lock:
             if self._dispatcher is None:
                 announce_compiling()
-                inner = {"no_cpython_wrapper": not self._is_entry, "pipeline_class": compiler_for(self._is_entry)}
+                inner = {
+                    "no_cpython_wrapper": not self._is_entry,
+                    **_shortcuts(numba.version_info.short, self._is_entry),
+                }
                 dispatcher = numba.njit(**inner, **self._options)(self._function)
                 if self._is_entry:
                     keep_on_disk(dispatcher)
                 self._dispatcher = dispatcher
         return self._dispatcher
+
+
+def _shortcuts(release: tuple[int, int], is_entry: bool) -> dict[str, type]:
+    if not _TESTED_RELEASES[0] <= tuple(release) <= _TESTED_RELEASES[1]:
+        return {}
+    from .compiler.pipeline import KernelCompiler, SubkernelCompiler
+
+    return {"pipeline_class": KernelCompiler if is_entry else SubkernelCompiler}
 
 
 def kernel(function: Function) -> Function:

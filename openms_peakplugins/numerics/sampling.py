@@ -37,14 +37,16 @@ def has_variation(y: Floats, source: Indices, fewest: int) -> bool:
     return False
 
 
-@brief_kernel
 def bridge_gaps(x: Floats, y: Floats, source: Indices, padding: int) -> tuple[Floats, Floats, Indices]:
     """Fill short gaps whole and give long ones `padding` points a side. New points have source -1.
 
     With a `padding` of 1, a spectrum that has a zero on each side of every gap stays as it is.
     """
-    if padding == 0 or not _has_jumps(x, y, padding == 1):
-        return x, y, source
+    return _bridged(x, y, source, padding) if padding and _has_jumps(x, y, padding == 1) else (x, y, source)
+
+
+@brief_kernel
+def _bridged(x: Floats, y: Floats, source: Indices, padding: int) -> tuple[Floats, Floats, Indices]:
     before, step = _find_gaps(x)
     if len(before) == 0:
         return x, y, source
@@ -72,7 +74,7 @@ def bridge_gaps(x: Floats, y: Floats, source: Indices, padding: int) -> tuple[Fl
     return new_x[:count], new_y[:count], new_source[:count]
 
 
-@leaf
+@brief_kernel
 def _has_jumps(x: Floats, y: Floats, beside_signal_only: bool) -> bool:
     jumps = 0
     for i in range(len(x) - 2):

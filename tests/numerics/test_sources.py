@@ -3,7 +3,7 @@ from pathlib import Path
 import grimp
 
 import openms_peakplugins
-from openms_peakplugins.numerics.sources import sources_of
+from openms_peakplugins.numerics.compiler.sources import sources_of
 
 ROOT = Path(openms_peakplugins.__file__).parents[1]
 

@@ -36,14 +36,16 @@ class Background(NamedTuple):
     fine: Noise
 
 
-@subkernel
 def least_noise(y: Floats, grid: Grid, tables: Tables) -> Floats:
-    """By zone, what is known of the noise beforehand: all of it in a magnitude spectrum, one ion in sparse counts."""
+    """By zone, what is known of the noise beforehand: all of it in a magnitude spectrum, one ion in sparse counts.
+
+    Not a kernel, so that the first run compiles only what its kind of noise needs.
+    """
     if tables.is_magnitude:
         return rayleigh_sigma(grid.intensity, grid.fwhm)
     if tables.is_sparse:
         return one_ion(grid.intensity, pulse_height(y) / grid.scale, grid.size, grid.fwhm)
-    return filled(len(grid.size), 0.0)
+    return np.zeros(len(grid.size))
 
 
 @subkernel

@@ -1,11 +1,13 @@
-"""Picking a spectrum that still has its noise, from the points to the peak list, in one compiled call."""
+"""Picking a spectrum that still has its noise, from the points to the peak list."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from ...estimation.noise import ZONE, Noise
 from ...estimation.response import Tables
+from ...methods.signal import Signal
 from ...numerics.arrays import Floats, kernel, leaf, subkernel
 from ...numerics.passes import combined
 from ...numerics.ranks import quantile
@@ -22,7 +24,7 @@ from .safety_net import clear_summits, width_drift, with_summits
 from .search import threshold_at
 from .significance import LOWEST_Z, q_values
 from .tidy import tidied
-from .weak_peaks import expected_false, find_the_rest, thresholds
+from .weak_peaks import FITTED_FDR, MOST_ROUNDS, expected_false, find_the_rest, thresholds
 
 # In FWHM: components this close are fitted against each other.
 _OVERLAP = 1.5
@@ -30,24 +32,40 @@ _OVERLAP = 1.5
 _FAR_ABOVE_NOISE = 10.0
 
 
-@kernel
-def pick_continuous(
-    mz: Floats, y: Floats, tables: Tables, fdr: float, rounds: int, may_drift: bool, explains: bool
-) -> tuple[Picked | None, tuple[Grid, Explanation] | None]:
-    """The peaks or, if it `explains`, the fit behind them, to learn from.
-
-    Args:
-        rounds: how many searches at most follow the first fit.
-        may_drift: whether the width law follows this spectrum's own peaks.
-    """
+def pick_continuous(signal: Signal, tables: Tables, fdr: float, may_drift: bool) -> Picked:
+    """`may_drift` says whether the width law follows this spectrum's own peaks."""
+    mz, y = signal.mz, signal.intensity
     grid = make_grid(mz, y, tables)
-    least = least_noise(y, grid, tables)
+    return cast(Picked, _fit(mz, y, grid, least_noise(y, grid, tables), tables, fdr, MOST_ROUNDS, may_drift, False)[0])
+
+
+def explain(signal: Signal, tables: Tables, rounds: int) -> tuple[Grid, Explanation]:
+    """The fit behind the peaks, to learn from, after at most so many `rounds` of search."""
+    mz, y = signal.mz, signal.intensity
+    grid = make_grid(mz, y, tables)
+    known = _fit(mz, y, grid, least_noise(y, grid, tables), tables, FITTED_FDR, rounds, False, True)[1]
+    return grid, cast(Explanation, known)
+
+
+@kernel
+def _fit(
+    mz: Floats,
+    y: Floats,
+    grid: Grid,
+    least: Floats,
+    tables: Tables,
+    fdr: float,
+    rounds: int,
+    may_drift: bool,
+    explains: bool,
+) -> tuple[Picked | None, Explanation | None]:
+    """One kernel for both, since two would compile the same code twice."""
     known = fit_clear_peaks(grid, tables, least)
     if may_drift:
         grid = drifted(grid, known.components)
     if rounds:
         known = find_the_rest(known, mz, grid, tables, least, rounds - 1)
-    return None if explains else _peak_list(known, mz, y, grid, tables, fdr), (grid, known) if explains else None
+    return None if explains else _peak_list(known, mz, y, grid, tables, fdr), known if explains else None
 
 
 @subkernel

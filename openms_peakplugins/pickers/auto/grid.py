@@ -8,7 +8,7 @@ import numpy as np
 from ...estimation.noise import ZONE
 from ...estimation.response import Tables
 from ...estimation.width import NARROWEST_FWHM
-from ...numerics.arrays import Floats, leaf, subkernel
+from ...numerics.arrays import Floats, kernel, leaf, subkernel
 from ...numerics.passes import extent, mean
 from ...numerics.ranks import quantile
 from .components import Components
@@ -50,7 +50,7 @@ def expected_fwhm(tables: Tables, mz: float) -> float:
     return math.exp(law[k] + share * (law[k + 1] - law[k]))
 
 
-@subkernel
+@kernel
 def make_grid(mz: Floats, y: Floats, tables: Tables) -> Grid:
     # Where widths scatter, the narrow peaks need finer bins.
     bins_per_fwhm = _BINS_PER_FWHM * min(max(math.exp(tables.scatter - 0.1), 1.0), 2.0)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import cast
 
 import numpy as np
 
@@ -16,13 +15,12 @@ from ...estimation.summits import thresholded_summits
 from ...estimation.width import LEAST_SCATTER, WidthLaw, fit_width_law, law_through
 from ...methods.signal import Signal
 from ...numerics.arrays import Floats, Mask, Records
-from .continuous import pick_continuous
+from .continuous import explain
 from .grid import Grid
 from .isotopes import SURE
 from .refit import Explanation
 from .settings import AutoSettings
 from .shape_samples import fitted_sample, neighbours, shape_from, thresholded_sample
-from .weak_peaks import FITTED_FDR
 from .window_fit import PRIOR_FREEDOM
 
 # Rounds of search in each pass. The first pass splits nothing, so that a tail is learned before it is taken for peaks.
@@ -49,7 +47,7 @@ def learn(signals: Sequence[Signal], settings: AutoSettings) -> Response:
         response = replace(response, width=replace(response.width, scatter=max(response.width.scatter, _FIRST_SCATTER)))
     for rounds in _PASSES:
         trusting = _with_trusted_shape(response)
-        fits = [_explain(each, trusting, rounds) for each in signals]
+        fits = [explain(each, trusting.tables, rounds) for each in signals]
         shape = shape_from(
             [fitted_sample(each, *fit, response) for each, fit in zip(signals, fits, strict=True)], response.shape
         )
@@ -65,11 +63,6 @@ def _with_trusted_shape(response: Response) -> Response:
     shape, first = response.shape, PeakShape()
     errors = min(shape.core_error, first.core_error), min(shape.wing_error, first.wing_error)
     return replace(response, shape=replace(shape, core_error=errors[0], wing_error=errors[1]))
-
-
-def _explain(signal: Signal, response: Response, rounds: int) -> tuple[Grid, Explanation]:
-    explained = pick_continuous(signal.mz, signal.intensity, response.tables, FITTED_FDR, rounds, False, True)[1]
-    return cast(tuple[Grid, Explanation], explained)
 
 
 def _change(before: Response, after: Response) -> float:

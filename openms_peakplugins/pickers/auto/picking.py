@@ -17,7 +17,6 @@ from .learning import learn
 from .results import COLUMNS, EXTRA_COLUMNS, Picked
 from .settings import AutoSettings
 from .thresholded import pick_thresholded
-from .weak_peaks import MOST_ROUNDS
 
 # Widths that are off the law by more than this ratio, and by this many standard errors on top, need a law of their own.
 _UNLIKE_WIDTH, _STANDARD_ERRORS = math.log(1.4), 3.0
@@ -68,10 +67,11 @@ def _pick(signals: Sequence[Signal], settings: AutoSettings) -> list[Picked]:
         response = cast(Response, like[0].response)
         if response.noise_kind == "thresholded":
             picked += pick_thresholded(like, response.tables)
-            continue
-        arguments = response.tables, settings.fdr, MOST_ROUNDS, not settings.fixes_width, False
-        for trace in map(without_padding, like):
-            picked.append(cast(Picked, pick_continuous(trace.mz, trace.intensity, *arguments)[0]))
+        else:
+            may_drift = not settings.fixes_width
+            picked += [
+                pick_continuous(without_padding(each), response.tables, settings.fdr, may_drift) for each in like
+            ]
     return picked
 
 
