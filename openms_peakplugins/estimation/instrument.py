@@ -29,6 +29,8 @@ _NOISE_IN_WORDS = {
 }
 # A side that is wider by this ratio is called a tail.
 _LOPSIDED = 1.1
+# Over a smaller ratio of m/z, as in a SIM scan, the growth of the step tells no analyser.
+_TELLING_RANGE = 1.2
 
 
 @dataclass(frozen=True)
@@ -191,6 +193,6 @@ def _in_words(group: ScanGroup) -> list[str]:
     lines.append(f"single peaks differ by {law.scatter:.0%} in width and {response.shape.core_error:.0%} in shape")
     if response.side_lobes:
         lines.append(f"side lobes: {response.side_lobes:.1%} of a peak, over their distance in FWHM")
-    if group.sampling is not None and group.sampling.likeness:
+    if group.sampling is not None and group.sampling.likeness and law.mz[-1] > _TELLING_RANGE * law.mz[0]:
         lines.append(f"sampling: {group.sampling.likeness}")
     return lines

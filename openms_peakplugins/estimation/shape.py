@@ -33,10 +33,9 @@ _IN_TAILS = (1 - _IN_CORE) / (1 + (AXIS / 3) ** 2)
 
 
 class Profile(NamedTuple):
-    """A function on `AXIS`, and its slope. It is zero from `left` FWHM before the apex and `right` after it."""
+    """A function on `AXIS`. It is zero from `left` FWHM before the apex and `right` after it."""
 
     value: Floats
-    slope: Floats
     left: float
     right: float
 
@@ -69,7 +68,7 @@ def tabulate(terms: Floats) -> Floats:
 def _profile(value: Floats) -> Profile:
     reach = AXIS[value > _NEGLIGIBLE]
     left, right = np.clip([-reach.min(initial=0), reach.max(initial=0)], 1, TABLE_REACH - 1).tolist()
-    return Profile(value, np.gradient(value) * TABLE_STEPS, left, right)
+    return Profile(value, left, right)
 
 
 @dataclass(frozen=True)

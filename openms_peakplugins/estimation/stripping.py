@@ -1,6 +1,7 @@
 """Spectra from which the instrument has cut the background, so that islands of signal stand between zeros."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -105,9 +106,14 @@ def without_padding(signal: Signal) -> Signal:
     y = signal.intensity
     if len(y) < _LEAST_TRACE or (y[0] != y[_LEAST_PADDING - 1] and y[-1] != y[-_LEAST_PADDING]):
         return signal
-    if len(changes := np.flatnonzero(y[1:] != y[:-1])) == 0:
-        return signal
-    first = changes[0] + 1 if changes[0] >= _LEAST_PADDING else 0
-    stop = changes[-1] + 1 if changes[-1] < len(y) - _LEAST_PADDING else len(y)
-    is_trace = stop - first >= max(len(y) / 2, _LEAST_TRACE) and len(changes) > (1 - MANY_ZEROS) * (stop - first)
-    return Signal(signal.mz[first:stop], y[first:stop], signal.source[first:stop]) if is_trace else signal
+    changes = y[1:] != y[:-1]
+    before, after = int(changes.argmax()), int(changes[::-1].argmax()) if y[-1] == y[-2] else 0
+    first = before + 1 if before >= _LEAST_PADDING else 0
+    stop = len(y) - 1 - after if after >= _LEAST_PADDING - 1 else len(y)
+    count = np.count_nonzero(changes)
+    is_trace = stop - first >= max(len(y) / 2, _LEAST_TRACE) and count > (1 - MANY_ZEROS) * (stop - first)
+    return (
+        replace(signal, mz=signal.mz[first:stop], intensity=y[first:stop], source=signal.source[first:stop])
+        if is_trace
+        else signal
+    )

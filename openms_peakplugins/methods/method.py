@@ -140,8 +140,10 @@ class PickerMethod(Generic[AnyPickerSettings]):
         is_thresholded = is_compiled and response is not None and response.noise_kind == "thresholded"
         padding = _THRESHOLDED_PADDING if is_thresholded else self.gap_padding
         signal = clean(mz, intensity, padding, copy=not is_compiled, response=response)
+        if not _has_content(signal):
+            return _Prepared(signal, saturation.NO_TOPS, signal, False)
         tops = saturation.find_flat_tops(signal.intensity)
-        return _Prepared(signal, tops, saturation.round_off(signal, tops), _has_content(signal))
+        return _Prepared(signal, tops, saturation.round_off(signal, tops), True)
 
     def _finished(self, prepared: _Prepared, peaks: Peaks | None, settings: AnyPickerSettings) -> Peaks:
         signal, tops, domed, _ = prepared

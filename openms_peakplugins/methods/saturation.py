@@ -4,32 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..numerics.arrays import Floats, Indices, brief_kernel
+from ..numerics.arrays import Floats, Indices
 from .peaks import Peaks
 from .signal import Signal
 
 _SHORTEST_TOP = 3
-_NO_TOPS = np.empty((0, 2), np.intp)
+NO_TOPS = np.empty((0, 2), np.intp)
 
 
 def find_flat_tops(intensity: Floats) -> Indices:
     """First and last point of each run at the spectrum's maximum that has a flank on both sides; shape (tops, 2)."""
-    top, count = _highest(intensity)
-    if not _SHORTEST_TOP <= count <= len(intensity) / 2:
-        return _NO_TOPS
-    runs = np.flatnonzero(np.diff(intensity == top, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    at_top = intensity == intensity[intensity.argmax()]
+    if not _SHORTEST_TOP <= np.count_nonzero(at_top) <= len(intensity) / 2:
+        return NO_TOPS
+    runs = np.flatnonzero(np.diff(at_top, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
     first, last = runs.T
     return runs[(last - first + 1 >= _SHORTEST_TOP) & (first > 0) & (last < len(intensity) - 1)]
-
-
-@brief_kernel
-def _highest(values: Floats) -> tuple[float, int]:
-    """The maximum, and how often it occurs."""
-    top, count = -np.inf, 0
-    for i in range(len(values)):
-        if values[i] >= top:
-            top, count = values[i], 1 + count * (values[i] == top)
-    return top, count
 
 
 def round_off(signal: Signal, tops: Indices) -> Signal:

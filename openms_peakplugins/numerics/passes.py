@@ -90,17 +90,6 @@ def mean(values: Floats) -> float:
     return total / max(len(values), 1)
 
 
-@leaf
-def extent(values: Floats) -> float:
-    """The highest value less the lowest."""
-    low = high = values[0]
-    for i in range(len(values)):
-        # As branches that are rarely taken, since each `min` would wait for the last.
-        if not low <= values[i] <= high:
-            low, high = min(low, values[i]), max(high, values[i])
-    return high - low
-
-
 @subkernel
 def spread(nodes: Floats, size: int, length: int) -> Floats:
     """Interpolate between the middles of blocks of an even `size`, and continue level beyond them."""

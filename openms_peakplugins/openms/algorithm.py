@@ -200,7 +200,7 @@ class Algorithm(Configurable):
 
 
 def for_experiment(step: Step, experiment: MSExperiment) -> Step:
-    return step.for_run(experiment.size(), lambda indices: map(experiment.getSpectrum, indices))
+    return step.for_run(experiment.size(), lambda indices: map(experiment.spectrum_view, indices))
 
 
 def require_experiment(value: object, caller: str) -> None:

@@ -58,14 +58,29 @@ def add_peak(into: Floats, start: int, height: float, apex: float, fwhm: float, 
     """Add one peak to the bins from `start` on."""
     first = max(0, math.floor(apex - profile.left * fwhm) + 1 - start)
     part = into[first : max(int(apex + profile.right * fwhm) - start + 1, 0)]
-    # Places in the table are in fixed point, which spares two conversions a bin.
-    place = int(((first + start - apex) / fwhm + TABLE_REACH) * TABLE_STEPS * _CELL)
-    stride = int(TABLE_STEPS / fwhm * _CELL)
+    place, stride = table_place((first + start - apex) / fwhm), table_stride(fwhm)
     for j in range(len(part)):
-        cell, share = np.uintp(place >> _FRACTION_BITS), (place & (_CELL - 1)) / _CELL
-        below = profile.value[cell]
-        part[j] += height * (below + share * (profile.value[cell + np.uintp(1)] - below))
+        part[j] += height * read_table(profile, place)[0]
         place += stride
+
+
+@leaf
+def table_place(distance: float) -> int:
+    """Of a distance in FWHM. Places are in fixed point, which spares two conversions a bin."""
+    return int((distance + TABLE_REACH) * TABLE_STEPS * _CELL)
+
+
+@leaf
+def table_stride(fwhm: float) -> int:
+    return int(TABLE_STEPS * _CELL / fwhm)
+
+
+@leaf
+def read_table(profile: Profile, place: int) -> tuple[float, float]:
+    """The value, and the slope per FWHM."""
+    cell, share = np.uintp(place >> _FRACTION_BITS), (place & (_CELL - 1)) / _CELL
+    rise = profile.value[cell + np.uintp(1)] - profile.value[cell]
+    return profile.value[cell] + share * rise, rise * TABLE_STEPS
 
 
 @subkernel

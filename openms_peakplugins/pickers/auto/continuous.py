@@ -24,7 +24,7 @@ from .safety_net import clear_summits, width_drift, with_summits
 from .search import threshold_at
 from .significance import LOWEST_Z, q_values
 from .tidy import tidied
-from .weak_peaks import FITTED_FDR, MOST_ROUNDS, expected_false, find_the_rest, thresholds
+from .weak_peaks import FITTED_FDR, MOST_ROUNDS, expected_false, find_the_rest, z_limits
 
 # In FWHM: components this close are fitted against each other.
 _OVERLAP = 1.5
@@ -86,7 +86,7 @@ def _peak_list(known: Explanation, mz: Floats, y: Floats, grid: Grid, tables: Ta
         peak_noise[k] = noise[int(binned[k].apex) // ZONE] * grid.scale
         peaks[k].height *= grid.scale
     columns = to_columns(peaks, peak_noise, q, fdr, mz, tables.outline)
-    threshold = thresholds(binned, trials, background.noise.skew, fdr, tables.is_magnitude)[1]
+    threshold = z_limits(columns.shape[1], trials, fdr, tables.is_magnitude)[0]
     curves, (drift, clear_peaks) = _curves(mz, grid, background, noise, threshold), width_drift(summits, mz, tables)
     return Picked(
         columns,

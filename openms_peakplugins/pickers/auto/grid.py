@@ -9,7 +9,7 @@ from ...estimation.noise import ZONE
 from ...estimation.response import Tables
 from ...estimation.width import NARROWEST_FWHM
 from ...numerics.arrays import Floats, kernel, leaf, subkernel
-from ...numerics.passes import extent, mean
+from ...numerics.passes import mean
 from ...numerics.ranks import quantile
 from .components import Components
 
@@ -50,8 +50,12 @@ def expected_fwhm(tables: Tables, mz: float) -> float:
     return math.exp(law[k] + share * (law[k + 1] - law[k]))
 
 
-@kernel
 def make_grid(mz: Floats, y: Floats, tables: Tables) -> Grid:
+    return _in_bins(mz, y, y[y.argmax()] - y[y.argmin()], tables)
+
+
+@kernel
+def _in_bins(mz: Floats, y: Floats, scale: float, tables: Tables) -> Grid:
     # Where widths scatter, the narrow peaks need finer bins.
     bins_per_fwhm = _BINS_PER_FWHM * min(max(math.exp(tables.scatter - 0.1), 1.0), 2.0)
     edges, size, log_fwhm = np.empty(len(y) + 1), np.empty(len(y) // ZONE + 1), np.empty(len(y) // ZONE + 1)
@@ -68,7 +72,6 @@ def make_grid(mz: Floats, y: Floats, tables: Tables) -> Grid:
         for zone in range(bins // ZONE, (bins + count + ZONE - 1) // ZONE):
             size[zone], log_fwhm[zone] = step, law
         bins += count
-    scale = extent(y)
     edges, zones = edges[: bins + 1], (bins + ZONE - 1) // ZONE
     intensity = _bin_means(y, edges, scale)
     return Grid(edges, intensity, scale, size[:zones], log_fwhm[:zones], math.exp(mean(log_fwhm[:zones])))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...estimation.noise import ZONE, Noise
 from ...estimation.shape import Profile
-from ...numerics.arrays import Floats, Mask, leaf, plain, subkernel
+from ...numerics.arrays import Floats, Indices, Mask, leaf, plain, subkernel
 from ...numerics.least_squares import Fit, variance_of_sum
 from ...numerics.passes import filled
 from ...numerics.ranks import argmin
@@ -28,7 +28,7 @@ from .window_fit import (
     width_precision,
 )
 
-_LARGEST_GROUP, MOST_SPLITS = 6, 2
+_LARGEST_GROUP, MOST_SPLITS = 5, 2
 # In FWHM: how close two components must be to be fitted together.
 _COUPLING = 2.0
 # From these multiples of the threshold on, the height's standard error is test enough: with a neighbour within one
@@ -74,6 +74,7 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
     A group none of whose members `is_due` stays as it is.
     """
     refined = np.empty(len(components) * (1 + splits), COMPONENT)
+    spans = np.empty(3 * (_LARGEST_GROUP + MOST_SPLITS), np.intp)
     first = count = plain(0)
     while first < len(components):
         stop = _end_of_group(components, first)
@@ -87,7 +88,7 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
         for k in range(first, stop):
             at, each = 3 * (k - first), components[k]
             start[at + HEIGHT], start[at + APEX], start[at + LOG_FWHM] = each.height, each.apex, math.log(each.fwhm)
-        window = _open_window(start, problem)
+        window = _open_window(start, problem, spans)
         best = solve(start, window, len(window.target), *CONVERGENCE)
         for _ in range(splits):
             start = _split(best, window, problem.split_threshold)
@@ -119,7 +120,7 @@ def _end_of_group(components: Components, first: int) -> int:
 
 
 @subkernel
-def _open_window(unknowns: Floats, problem: Problem) -> Window:
+def _open_window(unknowns: Floats, problem: Problem, spans: Indices) -> Window:
     """Take the components out of the curves, and give the bins around them."""
     curve, (floor, gain, _) = problem.curve, problem.noise
     start, stop = len(curve), 0
@@ -128,16 +129,19 @@ def _open_window(unknowns: Floats, problem: Problem) -> Window:
         start = min(start, max(int(unknowns[at + APEX] - margin), 0))
         stop = max(stop, min(int(unknowns[at + APEX] + margin) + 2, len(curve)))
     precision, target, baseline_error = np.empty(stop - start), np.empty(stop - start), 0.0
-    for j in range(start, stop):
-        zone = np.uintp(j // ZONE)
-        precision[j - start] = floor[zone] + gain[zone] * max(curve[j], 0.0) + problem.shape_error[j] ** 2
-        baseline_error += problem.baseline_error[zone] / (stop - start)
+    on_peaks, shape_error = curve[start:], problem.shape_error[start:]
+    for j in range(len(target)):
+        zone = np.uintp((start + j) // ZONE)
+        precision[j] = floor[zone] + gain[zone] * max(on_peaks[j], 0.0) + shape_error[j] ** 2
+        baseline_error += problem.baseline_error[zone]
     draw(unknowns, -1.0, curve, plain(0), problem.profile)
     draw(unknowns, -1.0, problem.shape_error, plain(0), problem.error_profile)
     signal, others = problem.signal[start:], curve[start:]
     for j in range(len(target)):
         target[j], precision[j] = signal[j] - others[j], 1 / math.sqrt(precision[j])
-    return Window(start, target, precision, problem.law, problem.scatter, baseline_error, problem.profile)
+    return Window(
+        start, target, precision, problem.law, problem.scatter, baseline_error / len(target), problem.profile, spans
+    )
 
 
 @subkernel

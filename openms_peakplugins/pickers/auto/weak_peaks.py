@@ -5,7 +5,7 @@ import numpy as np
 from ...estimation.baseline import PERIODS
 from ...estimation.noise import ZONE
 from ...estimation.response import Tables
-from ...numerics.arrays import Floats, plain, subkernel
+from ...numerics.arrays import Floats, leaf, plain, subkernel
 from .background import magnitude_background, trace_background, with_fine_noise
 from .candidates import find_candidates
 from .components import Components, copied, joined
@@ -23,8 +23,8 @@ _HEADROOM = 0.4
 # A fitted component under which a new background leaves less than this z is not fitted again.
 _UNCHANGED = 1.0
 # The search ends when a round changes the number of components by less than this share. Real spectra with a carpet of
-# weak peaks need four rounds for that.
-_SETTLED, MOST_ROUNDS = 0.03, 4
+# weak peaks never quite do, but on serum what a fourth round adds is confirmed less often than the rest.
+_SETTLED, MOST_ROUNDS = 0.03, 3
 
 
 @subkernel
@@ -57,7 +57,7 @@ def _search(known: Explanation, mz: Floats, grid: Grid, tables: Tables, least: F
     found = find_candidates(background.score, grid.log_fwhm, background.noise, known.curve, known.shape_error, LOWEST_Z)
     trials = count_trials(known.components, grid, mz)
     everything = joined(known.components, found)
-    threshold, ordinary = thresholds(everything, trials, background.noise.skew, FITTED_FDR, tables.is_magnitude)
+    threshold, ordinary = _thresholds(everything, trials, background.noise.skew, FITTED_FDR, tables.is_magnitude)
     for each in found:
         each.height *= each.z > threshold_at(threshold, background.noise, each.apex) - _HEADROOM
     renewed = Explanation(known.components, known.curve, known.shape_error, background, threshold)
@@ -65,19 +65,25 @@ def _search(known: Explanation, mz: Floats, grid: Grid, tables: Tables, least: F
 
 
 @subkernel
-def thresholds(
+def _thresholds(
     components: Components, trials: Trials, skew: Floats, fdr: float, is_magnitude: bool
 ) -> tuple[Floats, float]:
     """For each bin, the z at which false peaks are the share `fdr` of the discoveries; and that of ordinary bins."""
     discoveries = 0
     for q in q_values(expected_false(components, trials, skew, is_magnitude)):
         discoveries += q <= fdr
-    allowed = fdr * max(discoveries, 1)
-    ordinary, expected = z_for(allowed / trials.ordinary, is_magnitude), z_for(allowed / trials.expected, is_magnitude)
+    ordinary, expected = z_limits(discoveries, trials, fdr, is_magnitude)
     threshold = np.empty(len(trials.is_expected))
     for j in range(len(threshold)):
         threshold[j] = expected if trials.is_expected[j] else ordinary
     return threshold, ordinary
+
+
+@leaf
+def z_limits(discoveries: int, trials: Trials, fdr: float, is_magnitude: bool) -> tuple[float, float]:
+    """In ordinary bins, and where an isotope is expected."""
+    allowed = fdr * max(discoveries, 1)
+    return z_for(allowed / trials.ordinary, is_magnitude), z_for(allowed / trials.expected, is_magnitude)
 
 
 @subkernel

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...estimation.noise import ZONE
-from ...estimation.shape import TABLE_REACH, TABLE_STEPS, Profile
-from ...numerics.arrays import Floats, leaf, plain
+from ...estimation.shape import Profile
+from ...numerics.arrays import Floats, Indices, leaf, plain
 from ...numerics.least_squares import levenberg_marquardt
-from .components import add_peak
+from .components import add_peak, read_table, table_place, table_stride
 
 # A window's unknowns are these three for each component, then a level and a tilt of the baseline.
 BASELINE_TERMS = 2
@@ -31,6 +31,7 @@ class Window(NamedTuple):
         precision: one over each bin's standard deviation.
         law: ln(FWHM) that is expected in each zone of the spectrum, give or take `scatter`.
         baseline_error: how far the baseline may move here.
+        spans: room for the bins that each component bears on.
     """
 
     start: int
@@ -40,6 +41,7 @@ class Window(NamedTuple):
     scatter: float
     baseline_error: float
     profile: Profile
+    spans: Indices
 
 
 @leaf
@@ -91,24 +93,20 @@ def draw(unknowns: Floats, sign: float, into: Floats, start: int, profile: Profi
 @leaf
 def _differentiate(unknowns: Floats, at: int, window: Window, rows: Floats) -> tuple[int, int]:
     """Fill a component's three rows with the model's weighted derivatives. Returns the bins that it bears on."""
-    apex, fwhm, profile = unknowns[at + APEX] - window.start, math.exp(unknowns[at + LOG_FWHM]), window.profile
+    apex, fwhm = unknowns[at + APEX] - window.start, math.exp(unknowns[at + LOG_FWHM])
     first, stop = max(int(apex - BEARING * fwhm), 0), min(int(apex + BEARING * fwhm) + 2, len(window.target))
     height, narrowness = unknowns[at + HEIGHT], 1 / fwhm
-    for row in range(3):
-        for j in range(first):
-            rows[row, j] = 0.0
+    distance = (first - apex) * narrowness
+    place, stride = table_place(distance), table_stride(fwhm)
     for j in range(np.uintp(first), np.uintp(stop)):
-        distance = (j - apex) * narrowness
-        place = (distance + TABLE_REACH) * TABLE_STEPS
-        cell, after = np.uintp(int(place)), np.uintp(int(place) + 1)
-        share = place - int(place)
-        value = profile.value[cell] + share * (profile.value[after] - profile.value[cell])
-        slope = (profile.slope[cell] + share * (profile.slope[after] - profile.slope[cell])) * window.precision[j]
-        rows[HEIGHT, j] = value * window.precision[j]
-        rows[APEX, j], rows[LOG_FWHM, j] = -height * slope * narrowness, -height * slope * distance
-    for row in range(3):
-        for j in range(np.uintp(stop), np.uintp(len(window.target))):
-            rows[row, j] = 0.0
+        value, slope = read_table(window.profile, place)
+        slope *= -height * window.precision[j]
+        rows[HEIGHT, j], rows[APEX, j], rows[LOG_FWHM, j] = (
+            value * window.precision[j],
+            slope * narrowness,
+            slope * distance,
+        )
+        place, distance = place + stride, distance + narrowness
     return first, stop
 
 
@@ -130,17 +128,19 @@ def _multiply(jacobian: Floats, a: int, b: int, first: int, stop: int, system: F
 def _linearise(unknowns: Floats, window: Window, residual: Floats, jacobian: Floats, system: Floats) -> None:
     """Fill the lower triangle of `system` with the curvature, and its last row with the downhill gradient."""
     count, size = len(residual), len(unknowns)
-    level = size - BASELINE_TERMS
+    level, spans = size - BASELINE_TERMS, window.spans
     # The baseline's two rows and the residual make a last three.
     for j in range(count):
         jacobian[level, j] = window.baseline_error * window.precision[j]
         jacobian[level + 1, j] = window.baseline_error * window.precision[j] * _tilt(j, count)
         jacobian[size, j] = residual[j] * window.precision[j]
     _multiply(jacobian, level, level, plain(0), count, system)
-    for at in range(level - 3, -1, -3):
+    for at in range(0, level, 3):
         first, stop = _differentiate(unknowns, at, window, jacobian[at:])
-        for other in range(at, size, 3):
-            _multiply(jacobian, other, at, first, stop, system)
+        spans[at], spans[at + 1] = first, stop
+        _multiply(jacobian, level, at, first, stop, system)
+        for other in range(0, at + 1, 3):
+            _multiply(jacobian, at, other, max(first, spans[other]), min(stop, spans[other + 1]), system)
     for a in range(level, size):
         system[a, a] += 1.0
         system[size, a] -= unknowns[a]
