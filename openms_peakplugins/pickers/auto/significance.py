@@ -42,6 +42,17 @@ def q_values(expected_false: Floats) -> Floats:
 
 
 @leaf
+def count_discoveries(expected_false: Floats, fdr: float) -> int:
+    """How many `q_values` would be at most `fdr`, without sorting: the most peaks that all bear out their own count."""
+    count, before = len(expected_false), -1
+    while count != before:
+        count, before = 0, count
+        for k in range(len(expected_false)):
+            count += expected_false[k] <= fdr * before
+    return count
+
+
+@leaf
 def unskewed(z: float, skew: float) -> float:
     """The Gaussian deviate g that is as rare as `z` is in skewed noise: z = g + skew * g^2 / 6 (Cornish and Fisher)."""
     return 2 * z / (1 + math.sqrt(1 + 2 * skew * z / 3))

@@ -13,7 +13,7 @@ from .grid import Grid
 from .isotopes import Trials, count_trials
 from .refit import Explanation, refit
 from .search import threshold_at
-from .significance import LOWEST_Z, false_per_fwhm, q_values, unskewed, z_for
+from .significance import LOWEST_Z, count_discoveries, false_per_fwhm, unskewed, z_for
 
 # The joint fit holds the peaks of this false discovery rate, whichever the user accepts, so that q-values do not
 # depend on that choice.
@@ -69,9 +69,7 @@ def _thresholds(
     components: Components, trials: Trials, skew: Floats, fdr: float, is_magnitude: bool
 ) -> tuple[Floats, float]:
     """For each bin, the z at which false peaks are the share `fdr` of the discoveries; and that of ordinary bins."""
-    discoveries = 0
-    for q in q_values(expected_false(components, trials, skew, is_magnitude)):
-        discoveries += q <= fdr
+    discoveries = count_discoveries(expected_false(components, trials, skew, is_magnitude), fdr)
     ordinary, expected = z_limits(discoveries, trials, fdr, is_magnitude)
     threshold = np.empty(len(trials.is_expected))
     for j in range(len(threshold)):
