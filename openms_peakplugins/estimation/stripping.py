@@ -14,7 +14,7 @@ from ..numerics.ranks import quantile
 # the second or more. Whole numbers around a subtracted baseline are often zero too, so signed data need the third.
 SOME_ZEROS, MANY_ZEROS, _ZEROS_IF_SIGNED = 0.02, 0.25, 0.6
 # In FWHM. A shorter island is one ion's pulse or a spike of noise; a longer one, a trace with noise of its own.
-SHORTEST_ISLAND, _LONGEST_ISLAND = 0.5, 60.0
+SHORTEST_ISLAND, LONGEST_ISLAND = 0.5, 60.0
 # So many equal points at an end of a trace of this length are padding.
 _LEAST_PADDING, _LEAST_TRACE = 8, 200
 # A detector's smooth pulse is at most this many times as tall as its ends (about 5 on an LTQ).
@@ -80,7 +80,7 @@ def count_zeros(y: Floats) -> tuple[int, int]:
 def holds_whole_peaks(signals: Sequence[Signal], fwhm: float) -> bool:
     """Whether the islands are as long as peaks: neither spikes, nor traces. `fwhm` is in points."""
     lengths = np.concatenate([each.stop - each.start for each in (find_islands(one.intensity) for one in signals)])
-    in_traces = lengths[lengths > _LONGEST_ISLAND * fwhm].sum() / lengths.sum()
+    in_traces = lengths[lengths > LONGEST_ISLAND * fwhm].sum() / lengths.sum()
     return bool(np.median(lengths) > max(SHORTEST_ISLAND * fwhm, 2) and in_traces < 0.25)
 
 

@@ -103,7 +103,7 @@ def _update_statistics(spectrum: MSSpectrum, mz: Floats, intensity: NDArray[np.f
     if len(mz) == 0:
         mz = intensity = np.zeros(1)
     tallest = intensity.argmax()
-    spectrum.setMetaValue("total ion current", float(intensity.astype(float).sum()))
+    spectrum.setMetaValue("total ion current", float(np.add.reduce(intensity, dtype=float)))
     spectrum.setMetaValue("base peak m/z", float(mz[tallest]))
     spectrum.setMetaValue("base peak intensity", float(intensity[tallest]))
     for key, value in (("lowest observed m/z", mz[0]), ("highest observed m/z", mz[-1])):

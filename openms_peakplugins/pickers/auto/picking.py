@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from ...estimation.response import Response
-from ...estimation.stripping import MANY_ZEROS, SOME_ZEROS, count_zeros, without_padding, zero_share
+from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, without_padding, zero_share
 from ...methods.peaks import Curves, Peaks
 from ...methods.signal import Signal, clean
 from .continuous import pick_continuous
@@ -79,7 +79,9 @@ def _has_same_noise(signal: Signal, response: Response) -> bool:
     if response.noise_kind in ("sparse counts", "clipped"):
         return True
     if response.noise_kind == "thresholded":
-        return count_zeros(signal.intensity)[0] > SOME_ZEROS * len(signal)
+        # A narrow scan may be little more than one long island.
+        beyond = max(len(signal.mz) - LONGEST_ISLAND * max(response.width.points), 0)
+        return count_zeros(signal.intensity)[0] > SOME_ZEROS * beyond
     return zero_share([without_padding(signal)]) < MANY_ZEROS
 
 
