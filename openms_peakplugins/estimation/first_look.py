@@ -26,8 +26,8 @@ _LEAST_ERROR, _ERROR_PER_NOISE = 0.05, 1.2
 _Found = tuple[Summits, Floats, float]
 
 
-def first_look(signals: Sequence[Signal]) -> Response:
-    """The signals must not be constant. The shape is left Gaussian."""
+def first_look(signals: Sequence[Signal], width: WidthLaw | None = None) -> Response:
+    """The signals must not be constant. The shape is left Gaussian. A known `width` spares the search for it."""
     knots = knots_between(min(each.mz[0] for each in signals), max(each.mz[-1] for each in signals))
     zeros = zero_share(signals)
     kind: NoiseKind = "magnitude" if not zeros and is_magnitude(signals) else "trace"
@@ -41,7 +41,7 @@ def first_look(signals: Sequence[Signal]) -> Response:
             return Response(kind, _law(knots, widths), side_lobes=lobes)
         if kind != "magnitude" and widths.size and _is_thresholded(signals, found, float(np.median(widths[1]))):
             return Response("thresholded", _law(knots, widths), side_lobes=lobes)
-    return Response(kind, _law(knots, np.hstack([_wavelet_widths(each, zeros) for each in signals])))
+    return Response(kind, width or _law(knots, np.hstack([_wavelet_widths(each, zeros) for each in signals])))
 
 
 def _is_thresholded(signals: Sequence[Signal], found: Sequence[_Found], fwhm: float) -> bool:

@@ -16,6 +16,7 @@ from ..numerics.ranks import quantile
 from .stripping import MANY_ZEROS
 
 NoiseKind = Literal["trace", "magnitude", "thresholded", "sparse counts", "clipped"]
+SPARSE_KINDS = ("sparse counts", "clipped")
 
 ZONE = 8
 # No instrument resolves less than the first, and noise-free data are given the second.

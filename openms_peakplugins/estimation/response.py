@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arrays import Floats
-from .noise import NoiseKind
+from .noise import SPARSE_KINDS, NoiseKind
 from .shape import Outline, PeakShape, Profile
 from .width import WidthLaw
 
@@ -56,6 +56,6 @@ class Response:
             self.sharpening,
             self.side_lobes,
             is_magnitude,
-            self.noise_kind in ("sparse counts", "clipped"),
+            self.noise_kind in SPARSE_KINDS,
             self.noise_kind == "clipped",
         )

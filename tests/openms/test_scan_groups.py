@@ -140,6 +140,40 @@ def test_a_spectrum_of_another_method_is_learned_alone(usual, fwhm):
         assert_finds(spectrum, 0.01)
 
 
+def test_a_tof_scan_with_few_ions_keeps_the_width_of_its_group():
+    def counts(seed, background):
+        mz = 400 + 0.02 * np.arange(5000)
+        rate = background + sum(gaussian(mz, at, 0.12, 300) for at in PLACES)
+        return mz, np.random.default_rng(seed).poisson(rate).astype(float)
+
+    with warnings.catch_warnings(action="error"):
+        picked = PeakPickerAuto().pickExperiment(run_of(counts(k, 0.2 if k == 7 else 20) for k in range(30)))
+    assert [picked[k].getMetaValue("PeakPickerAuto:noise_kind") for k in (6, 7)] == ["trace", "sparse counts"]
+    assert picked[7].getMetaValue("PeakPickerAuto:shape_asymmetry") == picked[6].getMetaValue(
+        "PeakPickerAuto:shape_asymmetry"
+    )
+    assert_finds(picked[7], 0.01)
+
+
+def test_a_narrow_scan_that_is_one_island_stays_in_its_group():
+    mz = np.linspace(400**-0.5, 500**-0.5, 60_000)[30_000:30_200] ** -2
+    places = mz[10:190:7]
+    crowded = sum(gaussian(mz, at, 0.007, 1000) for at in places)
+    crowded[[0, -1]] = 0
+    with pytest.warns(PeakPluginsWarning, match="only rank") as caught:
+        picked = PeakPickerAuto().pickExperiment(run_of([*map(orbitrap, range(20)), (mz, crowded)]))
+    assert len(caught) == 1
+    np.testing.assert_allclose(picked[20].get_peaks()[0], places, rtol=0, atol=2e-4)
+
+
+def test_only_a_wide_scan_names_the_analyser_by_its_sampling():
+    mz, y = orbitrap(0)
+    assert "as in an Orbitrap" in str(PeakPickerAuto().learn(run_of([(mz, y)])))
+    assert "sampling" not in str(
+        PeakPickerAuto().learn(run_of([trace(0)[0][:1000], trace(0)[1][:1000]] for _ in range(2)))
+    )
+
+
 def test_a_saved_model_picks_as_learning_does_and_speaks_plainly(mixed, tmp_path):
     picker = PeakPickerAuto()
     picker.learn(mixed).save(tmp_path / "model.json")

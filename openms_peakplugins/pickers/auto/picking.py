@@ -8,6 +8,8 @@ from typing import cast
 
 import numpy as np
 
+from ...estimation.first_look import first_look
+from ...estimation.noise import SPARSE_KINDS
 from ...estimation.response import Response
 from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, without_padding, zero_share
 from ...methods.peaks import Curves, Peaks
@@ -41,14 +43,31 @@ def detect_all(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[Pe
 
 def _picks(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[tuple[Picked, Response, tuple[str, ...]]]:
     """For each signal its peaks, the response that they were picked with, and a note if that is not its group's."""
-    fits = [each.response is not None and _has_same_noise(each, each.response) for each in signals]
-    tried = iter(_pick([each for each, fit in zip(signals, fits, strict=True) if fit], settings))
-    for signal, fit in zip(signals, fits, strict=True):
-        given, picked = cast(Response, signal.response), next(tried) if fit else None
-        if picked is not None and (settings.fixes_width or _has_same_width(picked, given)):
-            yield picked, given, ()
-        else:
-            yield _pick_alone(signal, settings)
+    alike = list(map(_with_its_noise, signals))
+    tried = iter(_pick([each for each in alike if each is not None], settings))
+    for signal, like in zip(signals, alike, strict=True):
+        if like is not None:
+            picked, response = next(tried), cast(Response, like.response)
+            if settings.fixes_width or _has_same_width(picked, response):
+                yield picked, response, ()
+                continue
+        yield _pick_alone(signal, settings)
+
+
+def _with_its_noise(signal: Signal) -> Signal | None:
+    """The signal with its group's response, or None if that cannot serve its kind of noise."""
+    if (given := signal.response) is None or given.noise_kind in SPARSE_KINDS:
+        return signal if given else None
+    if given.noise_kind == "thresholded":
+        # A narrow scan may be little more than one long island.
+        beyond = max(len(signal.mz) - LONGEST_ISLAND * max(given.width.points), 0)
+        return signal if count_zeros(signal.intensity)[0] > SOME_ZEROS * beyond else None
+    if zero_share([trace := without_padding(signal)]) < MANY_ZEROS:
+        return signal
+    # Where few ions arrive, a TOF's trace breaks up into single counts. Its peaks stay what they were.
+    kind = first_look([trace], given.width).noise_kind
+    is_thin_trace = given.noise_kind == "trace" and kind in SPARSE_KINDS
+    return replace(signal, response=replace(given, noise_kind=kind)) if is_thin_trace else None
 
 
 def _pick_alone(signal: Signal, settings: AutoSettings) -> tuple[Picked, Response, tuple[str, ...]]:
@@ -73,16 +92,6 @@ def _pick(signals: Sequence[Signal], settings: AutoSettings) -> list[Picked]:
                 pick_continuous(without_padding(each), response.tables, settings.fdr, may_drift) for each in like
             ]
     return picked
-
-
-def _has_same_noise(signal: Signal, response: Response) -> bool:
-    if response.noise_kind in ("sparse counts", "clipped"):
-        return True
-    if response.noise_kind == "thresholded":
-        # A narrow scan may be little more than one long island.
-        beyond = max(len(signal.mz) - LONGEST_ISLAND * max(response.width.points), 0)
-        return count_zeros(signal.intensity)[0] > SOME_ZEROS * beyond
-    return zero_share([without_padding(signal)]) < MANY_ZEROS
 
 
 def _has_same_width(picked: Picked, response: Response) -> bool:

@@ -22,6 +22,13 @@ def test_q_values_are_those_of_benjamini_and_hochberg():
     np.testing.assert_allclose(q, scipy.stats.false_discovery_control(p))
 
 
+@pytest.mark.parametrize("fdr", [1e-12, 0.02, 0.3])
+def test_discoveries_are_counted_as_benjamini_and_hochberg_would(fdr):
+    p = np.random.default_rng(0).uniform(size=300) ** 4
+    count = callable_from_python(significance.count_discoveries)(p * len(p), fdr)
+    assert count == np.count_nonzero(scipy.stats.false_discovery_control(p) <= fdr)
+
+
 def test_unskewing_matches_the_gamma_tail():
     gamma = scipy.stats.gamma(50)
     z = (gamma.isf(scipy.stats.norm.sf(4)) - gamma.mean()) / gamma.std()
