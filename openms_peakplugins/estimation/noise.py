@@ -156,8 +156,11 @@ def _gain_per_point(ripple: Floats, peaks: Floats, floor: Floats, size: Floats) 
 
 
 @subkernel
-def point_gain(signal: Floats) -> float:
-    """The variance that a unit of `signal` adds to a point, whatever the peaks' widths, from how rough they are."""
+def point_gain(signal: Floats) -> tuple[float, float]:
+    """The variance that a unit of `signal` adds to a point, whatever the peaks' widths, from how rough they are.
+
+    The first value is for white noise, and the second for noise that is as correlated as that between the peaks.
+    """
     ripple, stride = correlate(signal, duplicate(SIXTH_DIFFERENCE)), len(signal) // _VALUES_PER_QUANTILE + 1
     levels, squares = np.empty(len(signal) // stride), np.empty(len(signal) // stride)
     for k in range(len(levels)):
@@ -168,7 +171,8 @@ def point_gain(signal: Floats) -> float:
     peaks, zones = np.empty(len(signal)), len(signal) // ZONE + 1
     for i in range(len(signal)):
         peaks[i] = signal[i] * (signal[i] > 2 * _CLIP * math.sqrt(variance))
-    return _gain_per_point(ripple, peaks, filled(zones, between), filled(zones, 1.0)) * variance / between
+    gain = _gain_per_point(ripple, peaks, filled(zones, between), filled(zones, 1.0))
+    return gain, gain * variance / between
 
 
 @subkernel

@@ -18,7 +18,7 @@ def test_a_bundle_gives_what_its_spectra_give_one_by_one():
     run = run_of(scans)
     step = PeakPickerAuto().step().for_run(run.size(), lambda indices: map(run.getSpectrum, indices))
     bundled = [result.spectrum for result in step.on_all(enumerate(run))]
-    assert [each.size() for each in bundled[19:23]] == [25, 0, 25, 25]
+    assert [np.count_nonzero(each.get_peaks()[1] > 15) for each in bundled[19:23]] == [25, 0, 25, 25]
     np.testing.assert_equal(columns(bundled), columns(step(*each).spectrum for each in enumerate(run)))
 
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from ...estimation.baseline import PERIODS, Baseline
-from ...estimation.noise import ZONE
+from ...estimation.noise import MEDIAN_SQUARE, SIXTH_DIFFERENCE, ZONE
 from ...estimation.response import Tables
 from ...estimation.summits import find_summits
-from ...numerics.arrays import Floats, plain, subkernel
-from ...numerics.passes import duplicate, filled
+from ...numerics.arrays import Floats, Record, plain, subkernel
+from ...numerics.passes import correlate, duplicate, filled
+from ...numerics.ranks import quantile
 from .background import (
     Background,
     magnitude_background,
@@ -28,6 +29,8 @@ from .window_fit import WIDEST
 
 # A maximum this many times wider than the law is more than a scatter of widths.
 _BROAD = 2.0
+# It is a cluster if it has so many clear tops, allowing for noise that is this many times larger than it is rough.
+_FEWEST_MEMBERS, _COLOUR = 3, 2.0
 # Until the first fit, the baseline under a peak may be off by this share of its height, and a maximum of less than that
 # within `_TAIL_REACH` FWHM may be its tail.
 _FIRST_DOUBT, _TAIL_REACH = 0.1, 2.5
@@ -83,11 +86,23 @@ def _with_broad_peaks(components: Components, grid: Grid, background: Background
     broad, count = np.empty(len(summits), COMPONENT), 0
     for each in summits:
         noise = math.sqrt(background.noise.floor[each.top // ZONE])
-        if each.height > CLEAR * noise and _BROAD < each.fwhm / math.exp(grid.log_fwhm[each.top // ZONE]) < WIDEST:
+        is_broad = _BROAD < each.fwhm / math.exp(grid.log_fwhm[each.top // ZONE]) < WIDEST
+        if is_broad and each.height > CLEAR * noise and not _is_cluster(background.signal, each, noise):
             # It competes with the narrow ones on it, which may be noise or isotopes.
             describe(broad[count], each.height / 2, each.apex, each.fwhm, each.height / noise)
             count += 1
     return joined(components, broad[:count])
+
+
+@subkernel
+def _is_cluster(signal: Floats, summit: Record, noise: float) -> bool:
+    """Judged by the summit's own roughness: until a cluster is fitted, what is left of it passes for counting noise."""
+    y = signal[max(int(summit.apex - summit.fwhm), summit.first) : min(int(summit.apex + summit.fwhm), summit.last) + 1]
+    squares, zones = correlate(y, duplicate(SIXTH_DIFFERENCE)), len(y) // ZONE + 1
+    for j in range(len(y)):
+        squares[j] **= 2
+    variance = max(noise**2, _COLOUR**2 * quantile(squares, 0.5) / MEDIAN_SQUARE)
+    return len(find_summits(y, filled(zones, variance), filled(zones, 0.0), CLEAR, 0.0)) >= _FEWEST_MEMBERS
 
 
 @subkernel

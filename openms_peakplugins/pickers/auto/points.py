@@ -14,8 +14,8 @@ from .grid import Grid, point_at
 
 # Noise that is as smooth as a peak of six bins has this share of the floor's variance in one bin.
 _LEAST_SHARE = 1 / 6
-# Bins of this many points can hide peaks, which then pass for counting noise. The points' own roughness bounds that
-# noise, with this margin in variance.
+# Bins of this many points can hide peaks, which then pass for counting noise; or too few lie on peaks to show it. So
+# that noise is held between the points' own roughness and this many times its variance.
 _COARSE_BINS, _GAIN_MARGIN = 2.0, 4.0
 # Magnitude noise disturbs a width a tenth more than white noise would.
 _MAGNITUDE_AREA_ERROR = 1.1
@@ -45,10 +45,10 @@ def in_points(y: Floats, grid: Grid, background: Background, curve: Floats, tabl
             raw[i], signal[i] = y[i] / grid.scale, y[i] / grid.scale - level
         floor[zone] = max(share * noise.floor[at], fine.floor[at]) + (grid.size[at] - 1) * fine.floor[at]
         gain[zone] = noise.gain[at] * floor[zone] / noise.floor[at]
-    if mean(grid.size) > _COARSE_BINS and mean(gain) > 0:
-        most = _GAIN_MARGIN * point_gain(signal)
+    if mean(grid.size) > _COARSE_BINS:
+        least, coloured = point_gain(signal)
         for zone in range(zones):
-            gain[zone] = min(gain[zone], most)
+            gain[zone] = min(max(gain[zone], least), _GAIN_MARGIN * coloured)
     return Points(raw, signal, Noise(floor, gain, floor[:0]))
 
 

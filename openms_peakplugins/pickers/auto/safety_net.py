@@ -124,8 +124,8 @@ def with_summits(components: Components, summits: Summits, points: Points, table
         if _APEX_ERROR * summit.fwhm / z < own.apex_error and abs(own.apex - summit.apex) < _AGREEMENT * own.apex_error:
             own.apex = summit.apex
         # What was dropped as a skirt under a cluster is the sum of its members' tails.
-        if unexplained > _LOST_SHARE * summit.height and _is_in_cluster(summits, k):
-            own.height += unexplained
+        if abs(unexplained) > _LOST_SHARE * summit.height and _is_in_cluster(summits, k):
+            own.height, own.apex = max(own.height + unexplained, rise), summit.apex
     return joined(kept, added[:count])
 
 

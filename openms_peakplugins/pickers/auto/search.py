@@ -90,7 +90,9 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
             start[at + HEIGHT], start[at + APEX], start[at + LOG_FWHM] = each.height, each.apex, math.log(each.fwhm)
         window = _open_window(start, problem, spans)
         best = solve(start, window, len(window.target), *CONVERGENCE)
-        for _ in range(splits):
+        # In part of a cluster, a misfit is more often that of the neighbours who are held fixed.
+        is_cut = _gap(components, first) <= _COUPLING or _gap(components, stop) <= _COUPLING
+        for _ in range(0 if is_cut else splits):
             start = _split(best, window, problem.split_threshold)
             if len(start) == len(best.unknowns):
                 break
@@ -107,11 +109,19 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
 
 
 @leaf
+def _gap(components: Components, k: int) -> float:
+    """In FWHM, before component `k`; infinite at the ends."""
+    if not 0 < k < len(components):
+        return np.inf
+    return 2 * (components[k].apex - components[k - 1].apex) / (components[k].fwhm + components[k - 1].fwhm)
+
+
+@leaf
 def _end_of_group(components: Components, first: int) -> int:
     """A group ends at a wide gap, or, if it grows too large, at the widest gap it has."""
     widest, cut = -1.0, first + 1
     for k in range(first + 1, min(first + _LARGEST_GROUP + 1, len(components))):
-        gap = 2 * (components[k].apex - components[k - 1].apex) / (components[k].fwhm + components[k - 1].fwhm)
+        gap = _gap(components, k)
         if gap > _COUPLING:
             return k
         if gap > widest:
