@@ -29,9 +29,15 @@ def test_a_weak_peak_of_one_small_group_is_found():
 
 def test_peaks_of_two_spectra_in_many_are_found_also_beside_a_tall_one():
     rare = {LONE: 10 * HEIGHT_ERROR, COMMON[9] + 1.2 * FWHM: 20 * HEIGHT_ERROR}
-    study = study_of(profile(row, rare if row in (17, 130) else None) for row in range(200))
-    assert_peaks(find_study_peaks(study), *rare)
-    assert_peaks(find_study_peaks(study, min_spectra=3))
+    false = {2: 0, 3: 0}
+    for seed in range(0, 5000, 1000):
+        study = study_of(profile(seed + row, rare if row in (17, 130) else None) for row in range(200))
+        for fewest, expected in ((2, [*COMMON, *rare]), (3, COMMON)):
+            found = find_study_peaks(study, min_spectra=fewest).mz
+            is_found = np.abs(found[:, None] - [*COMMON, *rare]).min(axis=0) < 0.3 * FWHM
+            assert is_found.tolist() == [True] * len(COMMON) + [fewest == 2] * len(rare)
+            false[fewest] += len(found) - len(expected)
+    assert max(false.values()) <= 1  # the search allows 0.1 in a study
 
 
 def test_noise_that_all_spectra_share_does_not_pass_for_peaks():
