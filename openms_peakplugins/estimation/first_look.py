@@ -27,7 +27,10 @@ _Found = tuple[Summits, Floats, float]
 
 
 def first_look(signals: Sequence[Signal], width: WidthLaw | None = None) -> Response:
-    """The signals must not be constant. The shape is left Gaussian. A known `width` spares the search for it."""
+    """The signals must not be constant. The shape is left Gaussian.
+
+    A `width` is that of like spectra which still have their noise.
+    """
     knots = knots_between(min(each.mz[0] for each in signals), max(each.mz[-1] for each in signals))
     zeros = zero_share(signals)
     kind: NoiseKind = "magnitude" if not zeros and is_magnitude(signals) else "trace"
@@ -39,15 +42,21 @@ def first_look(signals: Sequence[Signal], width: WidthLaw | None = None) -> Resp
         widths = np.hstack([_half_height_widths(*pair, lobes) for pair in zip(signals, found, strict=True)])
         if kind == "magnitude" and lobes > _LEAST_SHARE:
             return Response(kind, _law(knots, widths), side_lobes=lobes)
-        if kind != "magnitude" and widths.size and _is_thresholded(signals, found, float(np.median(widths[1]))):
+        if kind != "magnitude" and widths.size and _is_thresholded(signals, found, widths, width is None):
             return Response("thresholded", _law(knots, widths), side_lobes=lobes)
     return Response(kind, width or _law(knots, np.hstack([_wavelet_widths(each, zeros) for each in signals])))
 
 
-def _is_thresholded(signals: Sequence[Signal], found: Sequence[_Found], fwhm: float) -> bool:
-    """Whether what stands between the zeros is mostly peaks that a threshold let through, and not single ions."""
+def _is_thresholded(signals: Sequence[Signal], found: Sequence[_Found], widths: Floats, in_doubt: bool) -> bool:
+    """Whether what stands between the zeros is mostly peaks that a threshold let through, and not single ions.
+
+    `in_doubt` is the answer where peaks are too narrow to show whether their tops are smooth.
+    """
+    fwhm = float(np.median(widths[1]))
     is_clear = np.concatenate([summits["height"] > lowest_clear for summits, _, lowest_clear in found])
-    return holds_whole_peaks(signals, fwhm) and (fwhm < _ROUGHNESS_SHOWS or is_clear.mean() > _MOSTLY_CLEAR)
+    return holds_whole_peaks(signals, fwhm) and bool(
+        in_doubt if fwhm < _ROUGHNESS_SHOWS else is_clear.mean() > _MOSTLY_CLEAR
+    )
 
 
 def _half_height_widths(signal: Signal, found: _Found, lobes: float) -> Floats:

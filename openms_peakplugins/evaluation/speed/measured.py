@@ -5,13 +5,31 @@ import os
 import re
 import runpy
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+from ...parallel.pool import Pool
+
+_peaks: dict[int, int] = {}
 
 
 def peak_memory() -> int:
-    return sum(
-        map(_peak_memory_of, [os.getpid(), *(child.pid for child in multiprocessing.active_children() if child.pid)])
-    )
+    """Of this process, its helpers, and those that were there at an earlier call."""
+    running = [os.getpid(), *(child.pid for child in multiprocessing.active_children() if child.pid)]
+    for process in running:
+        _peaks[process] = max(_peaks.get(process, 0), _peak_memory_of(process))
+    return sum(_peaks.values())
+
+
+def _measure_before_closing(close: Callable[..., None]) -> Callable[..., None]:
+    def measured(*arguments: Any, **keywords: Any) -> None:
+        with suppress(ImportError):
+            peak_memory()
+        close(*arguments, **keywords)
+
+    return measured
 
 
 def _peak_memory_of(process: int) -> int:
@@ -28,6 +46,7 @@ def _peak_memory_of(process: int) -> int:
 
 
 if __name__ == "__main__":
+    Pool.close = _measure_before_closing(Pool.close)  # type: ignore[method-assign]
     try:
         runpy.run_module("openms_peakplugins", run_name="__main__")
     finally:
