@@ -43,7 +43,7 @@ def opened(job: Job, aside: Aside = nullcontext) -> Iterator[tuple[Plan, Source,
     with _naming(job.input), Outputs(source.files) as outputs:
         for path in job.outputs.values():
             outputs.check(path)
-        step = job.plan.step.for_run(source.spectrum_count, source.spectra_at, aside)
+        step = job.plan.step.for_run(source.spectrum_count, source.spectra_at, aside, source.random_access)
         yield replace(job.plan, step=step), source, outputs
 
 

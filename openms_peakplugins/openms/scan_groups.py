@@ -23,7 +23,7 @@ from .selection import PROFILE, is_optical, looks_like_profile
 _SAMPLED_SHARE, _FEWEST_SAMPLED, _MOST_SAMPLED = 1 / 30, 64, 512
 # Of each group so many spectra are learned from, while they have no more points than this.
 _MOST_LEARNED, _LEARNED_POINTS = 12, 250_000
-# So many points of the sample are kept; beyond them, a spectrum is read again if it is needed.
+# So many points of the sample are kept, where reading some again would mean another pass over the whole input.
 _KEPT_POINTS = 3_000_000
 # So many points show whether a spectrum is beyond doubt a profile.
 _SURE_POINTS = 2000
@@ -78,8 +78,9 @@ class ScanGroups:
     are_profiles: Mapping[tuple[str, str], bool] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, count: int, read: Reader, ms_levels: tuple[int, ...], learn: Learner) -> Self:
-        seen, kept = _look_at(sample_indices(count), read, ms_levels)
+    def of(cls, count: int, read: Reader, ms_levels: tuple[int, ...], learn: Learner, random_access: bool) -> Self:
+        room = 0 if random_access and count > _MOST_LEARNED else _KEPT_POINTS
+        seen, kept = _look_at(sample_indices(count), read, ms_levels, room)
         are_profiles = {
             key: 2 * sum(each.is_profile for each in spectra) >= len(spectra) for key, spectra in seen.items()
         }
@@ -127,9 +128,9 @@ class ScanGroups:
 
 
 def _look_at(
-    indices: list[int], read: Reader, ms_levels: tuple[int, ...]
+    indices: list[int], read: Reader, ms_levels: tuple[int, ...], room: int
 ) -> tuple[dict[tuple[str, str], list[_Seen]], dict[int, Arrays]]:
-    seen, kept, room = defaultdict(list), {}, _KEPT_POINTS
+    seen, kept = defaultdict(list), {}
     for index, spectrum in zip(indices, read(indices), strict=False):
         is_wanted = not ms_levels or max(spectrum.getMSLevel(), 1) in ms_levels
         if not is_wanted or is_optical(spectrum) or spectrum.size() < FEWEST_POINTS:

@@ -116,11 +116,12 @@ class Step(ABC):
         completed.set(time)
         self.processing.setCompletionTime(completed)
 
-    def for_run(self, count: int, read: Reader, aside: Aside = nullcontext) -> Self:
+    def for_run(self, count: int, read: Reader, aside: Aside = nullcontext, random_access: bool = True) -> Self:
         """This step with the scan groups of a run of `count` spectra, each learned once.
 
         Args:
             aside: entered while learning, when no file is read, so that the caller can let other threads read theirs.
+            random_access: whether `read` gives a spectrum without the cost of those before it.
         """
 
         def learn(label: str, probes: Floats, profiles: Callable[[], list[Arrays]]) -> Response | None:
@@ -133,7 +134,7 @@ class Step(ABC):
                 return cast(Response | None, self.method.learn_from(sample, self.settings))
 
         step = object.__new__(type(self))
-        vars(step).update(vars(self), groups=ScanGroups.of(count, read, self.settings.ms_levels, learn))
+        vars(step).update(vars(self), groups=ScanGroups.of(count, read, self.settings.ms_levels, learn, random_access))
         return step
 
     def _given(self, label: str, probes: Floats) -> Response | None:
