@@ -54,9 +54,8 @@ def _is_thresholded(signals: Sequence[Signal], found: Sequence[_Found], widths: 
     """
     fwhm = float(np.median(widths[1]))
     is_clear = np.concatenate([summits["height"] > lowest_clear for summits, _, lowest_clear in found])
-    return holds_whole_peaks(signals, fwhm) and bool(
-        in_doubt if fwhm < _ROUGHNESS_SHOWS else is_clear.mean() > _MOSTLY_CLEAR
-    )
+    are_smooth = in_doubt if fwhm < _ROUGHNESS_SHOWS else bool(is_clear.mean() > _MOSTLY_CLEAR)
+    return are_smooth and holds_whole_peaks(signals, fwhm)
 
 
 def _half_height_widths(signal: Signal, found: _Found, lobes: float) -> Floats:

@@ -1,7 +1,6 @@
 """Spectra from which the instrument has cut the background, so that islands of signal stand between zeros."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -111,9 +110,6 @@ def without_padding(signal: Signal) -> Signal:
     first = before + 1 if before >= _LEAST_PADDING else 0
     stop = len(y) - 1 - after if after >= _LEAST_PADDING - 1 else len(y)
     count = np.count_nonzero(changes)
-    is_trace = stop - first >= max(len(y) / 2, _LEAST_TRACE) and count > (1 - MANY_ZEROS) * (stop - first)
-    return (
-        replace(signal, mz=signal.mz[first:stop], intensity=y[first:stop], source=signal.source[first:stop])
-        if is_trace
-        else signal
-    )
+    if stop - first < max(len(y) / 2, _LEAST_TRACE) or count <= (1 - MANY_ZEROS) * (stop - first):
+        return signal
+    return Signal(signal.mz[first:stop], y[first:stop], signal.source[first:stop])

@@ -39,6 +39,17 @@ class _Prepared(NamedTuple):
 
 
 @dataclass(frozen=True)
+class CompiledDetector(Generic[AnyPickerSettings]):
+    """A `detect` for `one` signal, which can also take `several` at once and then leaves out the curves."""
+
+    one: Callable[[Signal, AnyPickerSettings], Peaks]
+    several: Callable[[Sequence[Signal], AnyPickerSettings], Iterable[Peaks]]
+
+    def __call__(self, signal: Signal, settings: AnyPickerSettings) -> Peaks:
+        return self.one(signal, settings)
+
+
+@dataclass(frozen=True)
 class Citation:
     """A paper that help pages, CTD files and reports name for a method.
 
@@ -73,8 +84,6 @@ class PickerMethod(Generic[AnyPickerSettings]):
         needs_all_spectra: whether the settings ask for that step.
         learn: for a picker that adapts to the instrument: gets a sample of like signals, once for each scan group.
             `detect` then finds the result in `Signal.response`.
-        detect_all: for a compiled picker: what `detect` gives for each of several signals, but without curves. It must
-            hardly hold the GIL, since threads then use no worker processes.
 
     >>> from openms_peakplugins import PickerMethod, PickerSettings, peaks_at
     >>> def detect(signal, settings):
@@ -96,7 +105,11 @@ class PickerMethod(Generic[AnyPickerSettings]):
     across_spectra: Callable[[Sequence[Peaks], AnyPickerSettings], list[Peaks]] | None = None
     needs_all_spectra: Callable[[AnyPickerSettings], bool] = lambda settings: False
     learn: Callable[[Sequence[Signal], AnyPickerSettings], "Response"] | None = None
-    detect_all: Callable[[Sequence[Signal], AnyPickerSettings], Iterable[Peaks]] | None = None
+
+    @property
+    def is_compiled(self) -> bool:
+        """Returns whether `detect` hardly holds the GIL, so that threads need no worker processes."""
+        return isinstance(self.detect, CompiledDetector)
 
     def run(
         self,
@@ -116,12 +129,11 @@ class PickerMethod(Generic[AnyPickerSettings]):
             Peaks that are finite, have positive heights, and whose m/z strictly increases.
         """
         settings, prepared = settings or self.settings(), self._prepared(mz, intensity, response)
-        return self._finished(
-            prepared, self.detect(prepared.domed, settings) if prepared.has_content else None, settings
-        )
+        peaks = self.detect(prepared.domed, settings) if prepared.has_content else None
+        return self._finished(prepared, peaks, settings)
 
     def run_all(self, profiles: Iterable[Points], settings: AnyPickerSettings) -> Iterator[Peaks]:
-        """As `run` for each, through `detect_all`.
+        """As `run` for each, but faster, for a picker that `is_compiled`.
 
         Args:
             profiles: the m/z, the intensities and the response of each.
@@ -130,16 +142,15 @@ class PickerMethod(Generic[AnyPickerSettings]):
         Returns:
             The peaks of each, without curves.
         """
-        assert self.detect_all is not None
+        assert isinstance(self.detect, CompiledDetector)
         prepared = [self._prepared(*each) for each in profiles]
-        found = iter(self.detect_all([each.domed for each in prepared if each.has_content], settings))
+        found = iter(self.detect.several([each.domed for each in prepared if each.has_content], settings))
         return (self._finished(each, next(found) if each.has_content else None, settings) for each in prepared)
 
     def _prepared(self, mz: ArrayLike, intensity: ArrayLike, response: "Response | None") -> _Prepared:
-        is_compiled = self.detect_all is not None
-        is_thresholded = is_compiled and response is not None and response.noise_kind == "thresholded"
+        is_thresholded = self.is_compiled and response is not None and response.noise_kind == "thresholded"
         padding = _THRESHOLDED_PADDING if is_thresholded else self.gap_padding
-        signal = clean(mz, intensity, padding, copy=not is_compiled, response=response)
+        signal = clean(mz, intensity, padding, copy=not self.is_compiled, response=response)
         if not _has_content(signal):
             return _Prepared(signal, saturation.NO_TOPS, signal, False)
         tops = saturation.find_flat_tops(signal.intensity)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Floats, kernel, leaf, plain, subkernel
 
-# So many points are filtered at a time, to stay in the processor's cache.
+# So many points are filtered at a time, to stay in the processor's cache, and by so many taps, to stay in registers.
 _STRIP, _TAPS_PER_PASS = 1024, 6
 # Keeps decaying sums from becoming subnormal numbers, which are slow.
 _TINY = 1e-200
@@ -16,7 +16,9 @@ _TINY = 1e-200
 def correlate_part(y: Floats, taps: Floats, start: int, out: Floats) -> None:
     """Filter the points from `start` on into `out`. Taps are odd in number; `y` stays level beyond its ends."""
     beyond = len(taps) + _TAPS_PER_PASS
-    padded = np.empty(min(_STRIP, len(out)) + beyond)
+    padded, all_taps = np.empty(min(_STRIP, len(out)) + beyond), filled(beyond, 0.0)
+    for k in range(len(taps)):
+        all_taps[k] = taps[k]
     for done in range(0, len(out), _STRIP):
         strip, first = out[done : done + _STRIP], start + done - len(taps) // 2
         source = y[max(first, 0) :]
@@ -27,29 +29,12 @@ def correlate_part(y: Floats, taps: Floats, start: int, out: Floats) -> None:
         for i in range(len(strip)):
             strip[i] = 0.0
         for k in range(0, len(taps), _TAPS_PER_PASS):
-            window = source[k:]
-            a, b, c, d, e, f = (
-                _tap(taps, k),
-                _tap(taps, k + 1),
-                _tap(taps, k + 2),
-                _tap(taps, k + 3),
-                _tap(taps, k + 4),
-                _tap(taps, k + 5),
-            )
+            window, some = source[k:], all_taps[k:]
             for i in range(len(strip)):
-                strip[i] += (
-                    a * window[i]
-                    + b * window[i + 1]
-                    + c * window[i + 2]
-                    + d * window[i + 3]
-                    + e * window[i + 4]
-                    + f * window[i + 5]
-                )
-
-
-@leaf
-def _tap(taps: Floats, k: int) -> float:
-    return taps[k] if k < len(taps) else 0.0
+                total = strip[i]
+                for tap in range(_TAPS_PER_PASS):
+                    total += some[tap] * window[i + tap]
+                strip[i] = total
 
 
 @kernel
@@ -69,7 +54,7 @@ def filled(length: int, value: float) -> Floats:
 
 @subkernel
 def duplicate(values: Floats) -> Floats:
-    """NumPy's `copy` takes longer to compile."""
+    """NumPy's `copy` takes longer to compile. A copy of a constant spares compiling for read-only arrays as well."""
     return combined(values, 0.0, values)
 
 

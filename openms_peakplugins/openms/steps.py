@@ -255,7 +255,7 @@ class PickStep(Step):
 
     def _compute(self, profiles: list[_Profile]) -> Iterator[Peaks]:
         points = [(*each.points, self._response(each)) for each in profiles]
-        if self.method.detect_all is not None:
+        if self.method.is_compiled:
             yield from self.method.run_all(points, self.settings)
             return
         for mz, intensity, response in points:

@@ -59,10 +59,8 @@ class Helpers:
         for number, task in enumerate(tasks):
             while pending and (pending[0][0].done() or len(pending) > _WAITING * self._count):
                 yield pending.popleft()[1]()
-            in_hand = sum(not future.done() for future, _ in pending)
-            if in_hand < _IN_HAND * sum(each.done() for each in self._imports) and (
-                future := self._submit(number, task)
-            ):
+            in_hand, ready = sum(not each.done() for each, _ in pending), sum(each.done() for each in self._imports)
+            if in_hand < _IN_HAND * ready and (future := self._submit(number, task)):
                 pending.append((future, partial(self._fetch, future, number, partial(here, task))))
             else:
                 own = _attempted(here, task)

@@ -33,6 +33,15 @@ def test_the_fault_of_a_method_names_its_own_spectrum():
         list(make_class("Choosy", replace(toys.TOY, detect=detect))().step().on_all(enumerate(run)))
 
 
+def test_a_method_derived_from_auto_runs_its_own_detect():
+    def tallest_only(points, settings):
+        peaks = PeakPickerAuto.method.detect(points, settings)
+        return peaks[[peaks.height.argmax()]]
+
+    picker = make_class("Tallest", replace(PeakPickerAuto.method, detect=tallest_only))()
+    assert [each.size() for each in picker.pickExperiment(run_of([orbitrap(0), orbitrap(1)]))] == [1, 1]
+
+
 def test_a_spectrum_that_is_too_large_is_named_among_small_ones(monkeypatch):
     monkeypatch.setattr(signal, "MAX_POINTS", 199_999)
     run = run_of([trace(0), (np.arange(200_000.0), np.ones(200_000)), trace(1)])

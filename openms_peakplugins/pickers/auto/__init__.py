@@ -3,7 +3,7 @@
 A constant whose comment derives nothing was set on the reference sets and the real runs of docs/accuracy.md.
 """
 
-from ...methods.method import PickerMethod
+from ...methods.method import CompiledDetector, PickerMethod
 from .learning import learn
 from .picking import detect, detect_all
 from .results import EXTRA_COLUMNS
@@ -11,9 +11,8 @@ from .settings import AutoSettings
 
 METHOD = PickerMethod(
     settings=AutoSettings,
-    detect=detect,
+    detect=CompiledDetector(detect, detect_all),
     learn=learn,
-    detect_all=detect_all,
     manual=(
         "Learns the peak width, the peak shape and the kind of noise once for each kind of scan, fits overlapping "
         "peaks together, and keeps those that are significant at the false discovery rate 'fdr'. Each peak has "

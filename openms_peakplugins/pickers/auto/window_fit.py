@@ -101,11 +101,8 @@ def _differentiate(unknowns: Floats, at: int, window: Window, rows: Floats) -> t
     for j in range(np.uintp(first), np.uintp(stop)):
         value, slope = read_table(window.profile, place)
         slope *= -height * window.precision[j]
-        rows[HEIGHT, j], rows[APEX, j], rows[LOG_FWHM, j] = (
-            value * window.precision[j],
-            slope * narrowness,
-            slope * distance,
-        )
+        rows[HEIGHT, j] = value * window.precision[j]
+        rows[APEX, j], rows[LOG_FWHM, j] = slope * narrowness, slope * distance
         place, distance = place + stride, distance + narrowness
     return first, stop
 
