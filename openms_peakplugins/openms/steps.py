@@ -272,12 +272,10 @@ class PickStep(Step):
         learned, notes = peaks.learned, peaks.notes
         if self.learns:
             learned = {**learned, SCAN_GROUP: group.name if group else label_of(spectrum)}
-        if (
-            self.instrument is not None
-            and len(peaks)
-            and all(self._response(profile) != each.response for each in self.instrument.groups)
-        ):
-            notes = (*notes, _NOT_IN_MODEL)
+        if self.instrument is not None and len(peaks):
+            response = self._response(profile)
+            if all(response != each.response for each in self.instrument.groups):
+                notes = (*notes, _NOT_IN_MODEL)
         return Finding(Verdict.PROCESSED, len(points[0]), peaks, learned, notes)
 
     def across_spectra(self, results: Iterable[Result]) -> Iterator[Result]:

@@ -56,18 +56,21 @@ def _picks(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[tuple[
 
 def _with_its_noise(signal: Signal) -> Signal | None:
     """The signal with its group's response, or None if that cannot serve its kind of noise."""
-    if (given := signal.response) is None or given.noise_kind in SPARSE_KINDS:
-        return signal if given else None
+    if (given := signal.response) is None:
+        return None
+    if given.noise_kind in SPARSE_KINDS:
+        return signal
     if given.noise_kind == "thresholded":
         # A narrow scan may be little more than one long island.
         beyond = max(len(signal.mz) - LONGEST_ISLAND * max(given.width.points), 0)
         return signal if count_zeros(signal.intensity)[0] > SOME_ZEROS * beyond else None
     if zero_share([trace := without_padding(signal)]) < MANY_ZEROS:
         return signal
+    if given.noise_kind != "trace":
+        return None
     # Where few ions arrive, a TOF's trace breaks up into single counts. Its peaks stay what they were.
     kind = first_look([trace], given.width).noise_kind
-    is_thin_trace = given.noise_kind == "trace" and kind in SPARSE_KINDS
-    return replace(signal, response=replace(given, noise_kind=kind)) if is_thin_trace else None
+    return replace(signal, response=replace(given, noise_kind=kind)) if kind in SPARSE_KINDS else None
 
 
 def _pick_alone(signal: Signal, settings: AutoSettings) -> tuple[Picked, Response, tuple[str, ...]]:

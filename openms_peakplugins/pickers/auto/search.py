@@ -139,16 +139,15 @@ def _open_window(unknowns: Floats, problem: Problem, spans: Indices) -> Window:
         start = min(start, max(int(unknowns[at + APEX] - margin), 0))
         stop = max(stop, min(int(unknowns[at + APEX] + margin) + 2, len(curve)))
     precision, target, baseline_error = np.empty(stop - start), np.empty(stop - start), 0.0
-    on_peaks, shape_error = curve[start:], problem.shape_error[start:]
+    signal, fitted, shape_error = problem.signal[start:], curve[start:], problem.shape_error[start:]
     for j in range(len(target)):
         zone = np.uintp((start + j) // ZONE)
-        precision[j] = floor[zone] + gain[zone] * max(on_peaks[j], 0.0) + shape_error[j] ** 2
+        precision[j] = floor[zone] + gain[zone] * max(fitted[j], 0.0) + shape_error[j] ** 2
         baseline_error += problem.baseline_error[zone]
     draw(unknowns, -1.0, curve, plain(0), problem.profile)
     draw(unknowns, -1.0, problem.shape_error, plain(0), problem.error_profile)
-    signal, others = problem.signal[start:], curve[start:]
     for j in range(len(target)):
-        target[j], precision[j] = signal[j] - others[j], 1 / math.sqrt(precision[j])
+        target[j], precision[j] = signal[j] - fitted[j], 1 / math.sqrt(precision[j])
     return Window(
         start, target, precision, problem.law, problem.scatter, baseline_error / len(target), problem.profile, spans
     )
