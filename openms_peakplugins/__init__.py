@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from .estimation.prior_threshold import check_threshold as check_threshold
     from .execution.batch import process_files as process_files
     from .execution.files import process_file as process_file
-    from .execution.mean_spectrum import process_mean_spectrum as process_mean_spectrum
     from .execution.outcome import Outcome as Outcome
-    from .execution.peak_table import align_spectra as align_spectra
-    from .execution.peak_table import build_peak_table as build_peak_table
-    from .execution.peak_table import find_study_peaks as find_study_peaks
-    from .execution.peak_table import quantify_peaks as quantify_peaks
+    from .execution.study.mean_spectrum import process_mean_spectrum as process_mean_spectrum
+    from .execution.study.peak_table import align_spectra as align_spectra
+    from .execution.study.peak_table import build_peak_table as build_peak_table
+    from .execution.study.peak_table import find_study_peaks as find_study_peaks
+    from .execution.study.peak_table import quantify_peaks as quantify_peaks
     from .formats import load as load
     from .formats import open_sink as open_sink
     from .formats import open_source as open_source
@@ -64,10 +64,10 @@ if TYPE_CHECKING:
     from .openms.built_in import SmoothingFilter as SmoothingFilter
     from .openms.classes import make_class as make_class
     from .openms.filter import SpectrumFilter as SpectrumFilter
-    from .openms.mean_spectrum import pick_mean_spectrum as pick_mean_spectrum
     from .openms.pattern_finder import IsotopePatternFinder as IsotopePatternFinder
-    from .openms.peak_table import PeakTable as PeakTable
     from .openms.picker import PeakPicker as PeakPicker
+    from .openms.study.mean_spectrum import pick_mean_spectrum as pick_mean_spectrum
+    from .openms.study.peak_table import PeakTable as PeakTable
     from .openms.summary import Summary as Summary
     from .patterns.result import Patterns as Patterns
     from .pickers.wavelet_space import wavelet_space as wavelet_space
@@ -86,13 +86,13 @@ _HOMES = {
     "wavelet_space": ".pickers.wavelet_space",
     "plot_peaks": ".report.plots",
     "plot_ridges": ".report.plots",
-    "align_spectra": ".execution.peak_table",
-    "build_peak_table": ".execution.peak_table",
-    "find_study_peaks": ".execution.peak_table",
-    "quantify_peaks": ".execution.peak_table",
-    "PeakTable": ".openms.peak_table",
-    "pick_mean_spectrum": ".openms.mean_spectrum",
-    "process_mean_spectrum": ".execution.mean_spectrum",
+    "align_spectra": ".execution.study.peak_table",
+    "build_peak_table": ".execution.study.peak_table",
+    "find_study_peaks": ".execution.study.peak_table",
+    "quantify_peaks": ".execution.study.peak_table",
+    "PeakTable": ".openms.study.peak_table",
+    "pick_mean_spectrum": ".openms.study.mean_spectrum",
+    "process_mean_spectrum": ".execution.study.mean_spectrum",
     "Peaks": ".methods.peaks",
     "Summary": ".openms.summary",
     "PeakPicker": ".openms.picker",

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import InputCorruptError
-from ..openms.design import Design, DesignRow
+from ..openms.study.design import Design, DesignRow
 from .inputs import quoted
 from .sheets import read_sheet
 

@@ -32,7 +32,7 @@ def run(name: str, method: Method, inputs: list[str], call: Call) -> None:
         if value and is_other_mode and key not in _KEYS:
             raise ParameterError(f"-{key} does not go with -{next(iter(outputs))}, which picks only the mean spectrum")
 
-    from ..execution.mean_spectrum import process_mean_spectrum
+    from ..execution.study.mean_spectrum import process_mean_spectrum
     from ..openms.classes import make_class
 
     picker = make_class(name, cast(PickerMethod[Any], method))(**call.settings["algorithm"].to_values())

@@ -44,7 +44,7 @@ def _run(call: Call) -> None:
     if not any(call[output.key] for output in _OUTPUTS):
         raise MissingParameterError(f"no output is named; give one of {', '.join(f'-{each.key}' for each in _OUTPUTS)}")
 
-    from ..execution.peak_table import build_peak_table
+    from ..execution.study.peak_table import build_peak_table
 
     keywords: dict[str, Any] = {option.key: call[option.key] or None for option in (*_SHEETS, *_OUTPUTS)}
     keywords |= {key: call[key] for key in ("feature_type", "threads", "force", "test", *StudySettings().to_values())}

@@ -4,8 +4,8 @@ import pytest
 
 from openms_peakplugins import IncompatibleDataError
 from openms_peakplugins.formats.sample_sheet import design_of
-from openms_peakplugins.openms.design import with_design
-from openms_peakplugins.openms.samples import Sample, named, named_after_files, unique
+from openms_peakplugins.openms.study.design import with_design
+from openms_peakplugins.openms.study.samples import Sample, named, named_after_files, unique
 
 
 def samples_at(*paths):

@@ -5,7 +5,7 @@ import pytest
 from scipy.cluster import hierarchy
 
 from openms_peakplugins import PeakPluginsWarning, build_peak_table
-from openms_peakplugins.report.study_statistics import clustered, principal_components
+from openms_peakplugins.report.study.statistics import clustered, principal_components
 from tests.report.support import MARKUP
 from tests.study.support import AXIS, COMMON, UNIT_AREA, experiment_of, profile, spectrum_of, study_of
 

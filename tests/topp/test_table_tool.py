@@ -8,7 +8,7 @@ import pyopenms
 import pytest
 
 from openms_peakplugins import build_peak_table, load, store
-from openms_peakplugins.openms import spool
+from openms_peakplugins.openms.study import spool
 from openms_peakplugins.topp.catalog import load_tool
 from tests import toys
 from tests.study.support import AXIS, COMMON, UNIT_AREA, experiment_of, profile, spectrum_of

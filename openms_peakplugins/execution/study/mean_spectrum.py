@@ -5,17 +5,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import MissingParameterError
-from ..formats import ReadOptions, open_sink
-from ..formats.atomic import Outputs
-from ..formats.features import store_consensus
-from ..formats.kinds import PathLike, output_kind
-from ..openms.algorithm import warn
-from ..openms.mean_spectrum import MeanSpectrum, Study
-from ..openms.picker import PeakPicker
-from ..study.mean_spectrum import MeanSettings, Quantities
-from .study_inputs import input_files, open_runs
-from .study_tables import check_consensus_name, write_matrix
+from ...errors import MissingParameterError
+from ...formats import ReadOptions, open_sink
+from ...formats.atomic import Outputs
+from ...formats.features import store_consensus
+from ...formats.kinds import PathLike, output_kind
+from ...openms.algorithm import warn
+from ...openms.picker import PeakPicker
+from ...openms.study.mean_spectrum import MeanSpectrum, Study
+from ...study.mean_spectrum import MeanSettings, Quantities
+from .inputs import input_files, open_runs
+from .tables import check_consensus_name, write_matrix
 
 _log = logging.getLogger(__name__)
 

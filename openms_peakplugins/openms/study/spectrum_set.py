@@ -11,14 +11,14 @@ from typing import Any, Self, TypeVar
 from numpy.typing import NDArray
 from pyopenms import MSExperiment, MSSpectrum
 
-from ..errors import IncompatibleDataError, InputCorruptError, PeakPluginsError
-from ..methods.signal import Signal, clean
-from ..parallel.threads import map_in_order
-from ..study.spectra import Outline, Spectra
-from .progress import with_progress
+from ...errors import IncompatibleDataError, InputCorruptError, PeakPluginsError
+from ...methods.signal import Signal, clean
+from ...parallel.threads import map_in_order
+from ...study.spectra import Outline, Spectra
+from ..progress import with_progress
+from ..selection import Verdict, judge
+from ..spectra import label
 from .samples import Sample
-from .selection import Verdict, judge
-from .spectra import label
 from .spool import Spool
 
 Result = TypeVar("Result")

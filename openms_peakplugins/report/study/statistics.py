@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numerics.arrays import Floats, Indices, Mask
-from ..study.quality import largest_columns
+from ...numerics.arrays import Floats, Indices, Mask
+from ...study.quality import largest_columns
 
 LARGEST_PEAKS = 50
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from pyopenms import MSSpectrum
 
-from ..errors import InputCorruptError, ParameterError
-from ..formats import ReadOptions
-from ..methods.signal import clean
-from ..openms.spectrum_set import Entry, Result, Run, Selection, SpectrumSet
-from ..parallel.threads import map_in_order
-from .cluster import in_order, source_on_worker
-from .study_inputs import FileRun, spectra_of
+from ...errors import InputCorruptError, ParameterError
+from ...formats import ReadOptions
+from ...methods.signal import clean
+from ...openms.study.spectrum_set import Entry, Result, Run, Selection, SpectrumSet
+from ...parallel.threads import map_in_order
+from ..cluster import in_order, source_on_worker
+from .inputs import FileRun, spectra_of
 
 if TYPE_CHECKING:
     from distributed import Client

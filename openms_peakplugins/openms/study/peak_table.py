@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pyopenms import ConsensusMap
 
-from ..errors import IncompatibleDataError
-from ..methods.display import html_table
-from ..methods.peaks import Peaks
-from ..numerics.arrays import Floats, Mask
-from ..study import normalisation, quality
-from ..study.columns import mean_of_rows
-from ..study.settings import Normalisation, StudySettings
+from ...errors import IncompatibleDataError
+from ...methods.display import html_table
+from ...methods.peaks import Peaks
+from ...numerics.arrays import Floats, Mask
+from ...study import normalisation, quality
+from ...study.columns import mean_of_rows
+from ...study.settings import Normalisation, StudySettings
+from ..processing import data_processing
 from .consensus import consensus_map
-from .processing import data_processing
 from .samples import Sample, numbered, unique
 
 if TYPE_CHECKING:

@@ -11,28 +11,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyopenms import MSExperiment
 
-from ..errors import ParameterError
-from ..formats import ReadOptions, open_sink
-from ..formats.atomic import Outputs
-from ..formats.features import store_consensus
-from ..formats.kinds import PathLike, output_kind
-from ..formats.mass_list import read_masses
-from ..formats.sample_sheet import design_of, read_design
-from ..methods import registry
-from ..methods.peaks import Peaks
-from ..openms.algorithm import warn
-from ..openms.classes import make_class
-from ..openms.design import Design
-from ..openms.pattern_step import PatternStep
-from ..openms.peak_table import PeakTable, peak_columns, sample_columns
-from ..openms.picker import PeakPicker
-from ..openms.spectrum_set import Run, Selection, SpectrumSet
-from ..openms.table_builder import Recipe, TableBuilder
-from ..patterns.settings import FeatureType
-from ..study.columns import MassList
-from ..study.settings import StudySettings
-from .study_inputs import Inputs, input_files, open_runs
-from .study_tables import check_consensus_name, rounded, write_columns, write_matrix
+from ...errors import ParameterError
+from ...formats import ReadOptions, open_sink
+from ...formats.atomic import Outputs
+from ...formats.features import store_consensus
+from ...formats.kinds import PathLike, output_kind
+from ...formats.mass_list import read_masses
+from ...formats.sample_sheet import design_of, read_design
+from ...methods import registry
+from ...methods.peaks import Peaks
+from ...openms.algorithm import warn
+from ...openms.classes import make_class
+from ...openms.pattern_step import PatternStep
+from ...openms.picker import PeakPicker
+from ...openms.study.design import Design
+from ...openms.study.peak_table import PeakTable, peak_columns, sample_columns
+from ...openms.study.spectrum_set import Run, Selection, SpectrumSet
+from ...openms.study.table_builder import Recipe, TableBuilder
+from ...patterns.settings import FeatureType
+from ...study.columns import MassList
+from ...study.settings import StudySettings
+from .inputs import Inputs, input_files, open_runs
+from .tables import check_consensus_name, rounded, write_columns, write_matrix
 
 if TYPE_CHECKING:
     import pandas
@@ -136,7 +136,7 @@ def build_peak_table(
             _write_spectra(out_aligned, builder.aligned_spectra(), runs[0], outputs)
             _write_spectra(out_centroids, builder.centroided_spectra(), runs[0], outputs)
             if out_report is not None:
-                from ..report.study_page import study_page
+                from ...report.study.page import study_page
 
                 outputs.write_text(out_report, study_page(builder))
     _log_summary(builder, table)
@@ -240,7 +240,7 @@ def _built(
     if client is None:
         spectra = SpectrumSet(runs, selection, threads, progress)
     else:
-        from .study_cluster import ClusterSpectra
+        from .cluster import ClusterSpectra
 
         spectra = ClusterSpectra(client, runs, selection, progress)
     with spectra:

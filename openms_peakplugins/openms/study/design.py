@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..errors import IncompatibleDataError
+from ...errors import IncompatibleDataError
 from .samples import EXTENSION, SPOT_FOLDER, Sample, unique
 
 _WELL = re.compile(r"([a-z]{1,2})0*(\d+)")

@@ -8,25 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 from pyopenms import MSSpectrum
 
-from ..methods.display import significant
-from ..methods.method import Profile
-from ..methods.peaks import Peaks
-from ..numerics.arrays import Floats, Mask
-from ..patterns.finder import find_patterns
-from ..study import columns, quality, stages
-from ..study.calibration import Calibration
-from ..study.columns import MassList
-from ..study.finding import Found, is_clear
-from ..study.normalisation import CLEAR
-from ..study.settings import StudySettings
-from ..study.spectra import check_alike
+from ...methods.display import significant
+from ...methods.method import Profile
+from ...methods.peaks import Peaks
+from ...numerics.arrays import Floats, Mask
+from ...patterns.finder import find_patterns
+from ...study import columns, quality, stages
+from ...study.calibration import Calibration
+from ...study.columns import MassList
+from ...study.finding import Found, is_clear
+from ...study.normalisation import CLEAR
+from ...study.settings import StudySettings
+from ...study.spectra import check_alike
+from ..pattern_step import PatternStep
+from ..picker import PeakPicker
+from ..processing import data_processing
+from ..spectra import set_centroids, set_profile
 from .design import Design, some, with_design
-from .pattern_step import PatternStep
 from .peak_table import TOOL_NAME, PeakTable, normalise_in_place
-from .picker import PeakPicker
-from .processing import data_processing
 from .samples import named_after_files, numbered
-from .spectra import set_centroids, set_profile
 from .spectrum_set import SpectrumSet
 
 _MOST_NAMED = 20

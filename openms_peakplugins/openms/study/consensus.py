@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pyopenms import ColumnHeader, ConsensusFeature, ConsensusMap, DataProcessing, Peak2D
 
-from ..methods.peaks import Peaks
+from ...methods.peaks import Peaks
+from ..spectra import single_precision
 from .samples import Sample
-from .spectra import single_precision
 
 _META_VALUES = {
     "height": "height",

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 from pyopenms import MSExperiment, MSSpectrum
 
-from ..errors import InputCorruptError, InputEmptyError, MissingParameterError, ParameterError
-from ..formats import ReadOptions, open_source
-from ..formats.folder import files_below
-from ..formats.inputs import warn
-from ..formats.kinds import PathLike, kind_by_name
-from ..formats.source import Source, printable
-from ..openms.spectrum_set import ExperimentRun, Run
+from ...errors import InputCorruptError, InputEmptyError, MissingParameterError, ParameterError
+from ...formats import ReadOptions, open_source
+from ...formats.folder import files_below
+from ...formats.inputs import warn
+from ...formats.kinds import PathLike, kind_by_name
+from ...formats.source import Source, printable
+from ...openms.study.spectrum_set import ExperimentRun, Run
 
 Inputs: TypeAlias = PathLike | MSExperiment | Iterable[PathLike | MSExperiment]
 

@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.display import significant
-from ..numerics.arrays import Floats, Indices
-from ..openms.peak_table import TOOL_NAME, PeakTable
-from ..openms.samples import numbered
-from ..openms.table_builder import TableBuilder
-from ..study.grid import BINS_PER_FWHM
-from ..study.quality import largest_columns, profiles
-from ..study.spectra import spread_over
-from .packing import Packed, pack_exact, pack_rounded, pack_single, pack_smooth
-from .page import Heading, asset, described, packed_plotly
-from .study_statistics import LARGEST_PEAKS, clustered, principal_components, replicate_variation
-from .text import script_data, shortened
+from ...methods.display import significant
+from ...numerics.arrays import Floats, Indices
+from ...openms.study.peak_table import TOOL_NAME, PeakTable
+from ...openms.study.samples import numbered
+from ...openms.study.table_builder import TableBuilder
+from ...study.grid import BINS_PER_FWHM
+from ...study.quality import largest_columns, profiles
+from ...study.spectra import spread_over
+from ..packing import Packed, pack_exact, pack_rounded, pack_single, pack_smooth
+from ..page import Heading, asset, described, packed_plotly
+from ..text import script_data, shortened
+from .statistics import LARGEST_PEAKS, clustered, principal_components, replicate_variation
 
-_SCRIPTS = ("unpack.js", "common.js", "study_overview.js", "study_peak.js", "study.js")
+_SHARED_SCRIPTS = ("unpack.js", "common.js")
+_SCRIPTS = ("overview.js", "peak.js", "page.js")
 # These keep a page to some 10 MB. A large study shows its largest peaks, and spectra from all over it.
 _MOST_CELLS, _MOST_ROWS, _MOST_PIXELS, _MOST_PEAKS = 1_500_000, 5000, 256 * 256, 3000
 _CLUSTERED_ROWS, _CLUSTERED_PEAKS, _MOST_WARPS, _WARP_POINTS = 400, 100, 200, 40
@@ -58,9 +59,9 @@ def study_page(builder: TableBuilder) -> str:
         "replicates": replicates,
         "pixels": _pixels(table, rows) if is_image else None,
     }
-    return Template(asset("study.html")).substitute(
-        style=asset("page.css") + asset("study.css"),
-        script="\n".join(map(asset, _SCRIPTS)),
+    return Template(asset("page.html", __package__)).substitute(
+        style=asset("page.css") + asset("page.css", __package__),
+        script="\n".join([*map(asset, _SHARED_SCRIPTS), *(asset(name, __package__) for name in _SCRIPTS)]),
         plotly=packed_plotly(),
         study=script_data(study),
     )

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import ParameterError
-from ..formats.atomic import Outputs
-from ..formats.kinds import PathLike
-from ..formats.table import open_table
-from ..openms.samples import Sample
+from ...errors import ParameterError
+from ...formats.atomic import Outputs
+from ...formats.kinds import PathLike
+from ...formats.table import open_table
+from ...openms.study.samples import Sample
 
 # More than any area is known to, and few enough to be the same on every machine.
 _DIGITS = 6

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pyopenms import ConsensusMap, MSExperiment, MSSpectrum
 
-from ..methods.display import html_table
-from ..numerics.arrays import Floats
-from ..study.mean_spectrum import MeanSettings, Quantifier, Quantities, RunningMean
-from ..study.spectra import disagreement
-from .algorithm import require_experiment, warn
+from ...methods.display import html_table
+from ...numerics.arrays import Floats
+from ...study.mean_spectrum import MeanSettings, Quantifier, Quantities, RunningMean
+from ...study.spectra import disagreement
+from ..algorithm import require_experiment, warn
+from ..picker import PeakPicker
+from ..selection import PROFILE
+from ..spectra import single_precision
 from .consensus import consensus_map
-from .picker import PeakPicker
 from .samples import Sample, named
-from .selection import PROFILE
-from .spectra import single_precision
 from .spectrum_set import ExperimentRun, Run, Selection, SpectrumSet
 
 if TYPE_CHECKING:

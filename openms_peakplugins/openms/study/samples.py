@@ -11,8 +11,8 @@ from urllib.parse import unquote, urlsplit
 import numpy as np
 from pyopenms import MSSpectrum
 
-from ..numerics.arrays import Indices
-from .origin import polarity_of, spot_of
+from ...numerics.arrays import Indices
+from ..origin import polarity_of, spot_of
 
 # Bruker keeps a spectrum in `0_A1/1/1SLin/fid`: the spot, the number of the acquisition, and its mode.
 SPOT_FOLDER = re.compile(r"\d+_([A-Za-z]+\d+(?:_\w+)?)")
