@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MissingParameterError, ParameterError
-from ..formats.atomic import writing
-from ..formats.kinds import PathLike
-from ..formats.source import Source
+from ..formats.common.atomic import writing
+from ..formats.common.kinds import PathLike
+from ..formats.common.source import Source
 from ..openms.algorithm import Algorithm, warn
 from ..openms.features import FeatureRT
 from ..openms.progress import with_progress

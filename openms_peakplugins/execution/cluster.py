@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import ParameterError, PeakPluginsError, PeakPluginsWarning
 from ..formats import ReadOptions, open_sink, open_source
-from ..formats.atomic import Outputs, partial_prefix, writing
-from ..formats.kinds import with_ibd
-from ..formats.source import Source
+from ..formats.common.atomic import Outputs, partial_prefix, writing
+from ..formats.common.kinds import with_ibd
+from ..formats.common.source import Source
 from ..openms.steps import Finding, Result
 from ..parallel.threads import map_in_order
 from ..version import __version__

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import MissingParameterError, ParameterError
 from ..formats import ReadOptions, WriteOptions
-from ..formats.kinds import PathLike, output_kind
+from ..formats.common.kinds import PathLike, output_kind
 from ..openms.algorithm import Algorithm, warn
 from ..openms.features import FeatureRT
 from ..openms.pattern_step import PatternStep

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..formats.atomic import partial_prefix
-from ..formats.kinds import with_ibd
+from ..formats.common.atomic import partial_prefix
+from ..formats.common.kinds import with_ibd
 from .job import Job
 
 _log = logging.getLogger(__name__)

@@ -6,7 +6,7 @@ from os.path import abspath
 from pathlib import Path
 
 from ..errors import ParameterError
-from ..formats.kinds import stem
+from ..formats.common.kinds import stem
 
 # For each type of output, its key in `writers.WRITERS`. The type is also the extension.
 OUTPUT_TYPES = {

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..errors import IncompatibleDataError, PeakPluginsError
 from ..formats import open_source
-from ..formats.atomic import Outputs
-from ..formats.source import Source
+from ..formats.common.atomic import Outputs
+from ..formats.common.source import Source
 from ..openms.pattern_step import with_patterns
 from ..openms.progress import with_progress
 from ..openms.steps import Aside, Result

@@ -13,11 +13,11 @@ from typing import cast
 
 from ..errors import InputCorruptError, PeakPluginsWarning
 from ..formats import open_source
-from ..formats.kinds import output_kind
-from ..formats.mzml.batch import Batch, StoredBatch
-from ..formats.mzml.writer import MzMLSink
-from ..formats.sink import Sink, without_extra_arrays
-from ..formats.source import Source
+from ..formats.common.kinds import output_kind
+from ..formats.common.sink import Sink, without_extra_arrays
+from ..formats.common.source import Source
+from ..formats.spectra.mzml.batch import Batch, StoredBatch
+from ..formats.spectra.mzml.writer import MzMLSink
 from ..methods import registry
 from ..openms.progress import with_progress
 from ..openms.summary import Summary, logs_each_result

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ..formats.kinds import with_ibd
+from ..formats.common.kinds import with_ibd
 from ..version import __version__
 from .job import Job
 

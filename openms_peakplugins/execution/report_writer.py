@@ -13,9 +13,9 @@ from pathlib import Path
 from pyopenms import DriftTimeUnit, MSSpectrum
 
 from ..errors import PeakPluginsWarning
-from ..formats.atomic import Outputs, writing
-from ..formats.pixels import pixel_of
-from ..formats.source import Source, printable
+from ..formats.common.atomic import Outputs, writing
+from ..formats.common.pixels import pixel_of
+from ..formats.common.source import Source, printable
 from ..openms.steps import Result, Step
 from ..openms.summary import Summary
 from ..report.detail import Shown

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ..formats import open_sink
-from ..formats.atomic import Outputs
-from ..formats.feature_stream import open_features
-from ..formats.pixels import pixel_of
-from ..formats.sink import Sink
-from ..formats.source import Source, printable
-from ..formats.table import TableWriter, open_table, write_table
+from ..formats.common.atomic import Outputs
+from ..formats.common.pixels import pixel_of
+from ..formats.common.sink import Sink
+from ..formats.common.source import Source, printable
+from ..formats.results.feature_stream import open_features
+from ..formats.results.table import TableWriter, open_table, write_table
 from ..methods.peaks import CORE_COLUMNS, Peaks
 from ..openms.features import FeatureStream
 from ..openms.origin import drift_of, spot_of

@@ -10,15 +10,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .atomic import Outputs, joining
-from .kinds import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, PathLike, input_kind, output_kind
-from .options import ReadOptions, WriteOptions
+from .common.atomic import Outputs, joining
+from .common.kinds import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, PathLike, input_kind, output_kind
+from .common.options import ReadOptions, WriteOptions
 
 if TYPE_CHECKING:
     from pyopenms import MSExperiment
 
-    from .sink import Sink
-    from .source import Source
+    from .common.sink import Sink
+    from .common.source import Source
 
 __all__ = [
     "INPUT_EXTENSIONS",
@@ -94,9 +94,9 @@ def open_source(path: PathLike, options: ReadOptions | None = None) -> "Source":
         >>> [spectrum.getName() for spectrum in open_source("A1.txt").spectra()]
         ['A1']
     """
-    from .archive import ArchiveSource
-    from .files import READERS
-    from .folder import open_folder
+    from .spectra.archive import ArchiveSource
+    from .spectra.files import READERS
+    from .spectra.folder import open_folder
 
     path, options = Path(path), options or ReadOptions()
     readers = READERS | {"folder": open_folder, "archive": ArchiveSource}
@@ -133,8 +133,8 @@ def open_sink(
         >>> load("run.mzML").size()
         1
     """
-    from .imzml.writer import ImzMLSink
-    from .mzml.writer import MzMLSink
+    from .spectra.imzml.writer import ImzMLSink
+    from .spectra.mzml.writer import MzMLSink
 
     path = Path(path)
     writer = ImzMLSink if output_kind(path) == "imzML" else MzMLSink

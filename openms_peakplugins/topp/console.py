@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import PeakPluginsWarning
-from ..formats.atomic import writing
+from ..formats.common.atomic import writing
 
 log = logging.getLogger(__name__.partition(".")[0])
 

@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ..errors import InputCorruptError, InputEmptyError, ParameterError
-from ..formats.inputs import open_input, wide_encoding
+from ..formats.common.inputs import open_input, wide_encoding
 from ..methods.settings import Parameter
 from .cwl import SEPARATOR
 from .flags import suggestion

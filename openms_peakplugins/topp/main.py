@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from ..errors import MissingParameterError, ParameterError
 from ..execution.faults import as_plugin_error
-from ..formats.atomic import Outputs
+from ..formats.common.atomic import Outputs
 from ..methods.settings import Parameter
 from ..version import SOFTWARE, __version__
 from .console import also_log_to, log, reporting, show

@@ -22,7 +22,7 @@ from ..errors import (
     PeakPluginsError,
     PeakPluginsWarning,
 )
-from ..formats.atomic import Outputs, writing
+from ..formats.common.atomic import Outputs, writing
 from ..methods.settings import Parameter
 from ..version import SOFTWARE
 from .catalog import COMMANDS, tool_summaries

@@ -18,8 +18,8 @@ from ..evaluation.simulators.top_down import TopDownSettings
 from ..evaluation.simulators.two_components import TwoComponentSettings
 from ..evaluation.truth import COLUMNS
 from ..formats import open_sink
-from ..formats.atomic import Outputs
-from ..formats.table import open_table
+from ..formats.common.atomic import Outputs
+from ..formats.results.table import open_table
 from ..methods.method import Citation
 from ..methods.settings import Parameter
 from ..openms.progress import with_progress
@@ -73,7 +73,7 @@ def _run(call: Call) -> None:
 def _spectrum(index: int, simulated: KnownSpectrum, processing: "DataProcessing") -> "MSSpectrum":
     from pyopenms import MSSpectrum
 
-    from ..formats.spectra import set_points
+    from ..formats.common.making import set_points
     from ..openms.selection import PROFILE
 
     spectrum = MSSpectrum()

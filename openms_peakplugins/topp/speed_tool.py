@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import MissingParameterError, PeakPluginsWarning
 from ..formats import INPUT_EXTENSIONS
-from ..formats.atomic import writing
+from ..formats.common.atomic import writing
 from ..methods import registry
 from ..methods.settings import Parameter
 from ..parallel.threads import thread_count

@@ -10,7 +10,7 @@ import pytest
 
 from openms_peakplugins import ParameterError, make_class, make_tool, process_file, process_files
 from openms_peakplugins.execution.naming import output_paths
-from openms_peakplugins.formats.atomic import Outputs
+from openms_peakplugins.formats.common.atomic import Outputs
 from tests import toys
 from tests.toys import ToyPicker, picker_tool
 

@@ -6,7 +6,7 @@ import pytest
 
 from openms_peakplugins import ParameterError, load, make_class, process_file
 from openms_peakplugins.formats import store
-from openms_peakplugins.formats.mzml.reader import MzMLSource
+from openms_peakplugins.formats.spectra.mzml.reader import MzMLSource
 from tests import toys
 from tests.toys import APEXES, ToyFilter, ToyPicker
 

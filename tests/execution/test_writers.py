@@ -7,7 +7,7 @@ import pyopenms
 import pytest
 
 from openms_peakplugins import PeakPluginsWarning, errors, load, process_file
-from openms_peakplugins.formats.feature_stream import open_features
+from openms_peakplugins.formats.results.feature_stream import open_features
 from openms_peakplugins.openms.features import FeatureStream
 from tests import toys
 from tests.formats.support import AWKWARD, disk_with_room_for, names_in, refused

@@ -8,7 +8,8 @@ import zipfile
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats import limits, load, open_source, store
+from openms_peakplugins.formats import load, open_source, store
+from openms_peakplugins.formats.common import limits
 from tests.formats.bruker.plates import spot
 from tests.formats.support import image, names_in, points_of, refused, run
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats.atomic import Outputs
+from openms_peakplugins.formats.common.atomic import Outputs
 from tests.formats.support import disk_with_room_for, names_in, refused
 
 

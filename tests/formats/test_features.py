@@ -2,7 +2,7 @@ import pyopenms
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats.features import store_consensus, store_features
+from openms_peakplugins.formats.results.features import store_consensus, store_features
 from tests.formats.support import AWKWARD, assert_valid, disk_with_room_for, names_in, refused
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from openms_peakplugins import errors
 from openms_peakplugins.formats import load, open_source, store
-from openms_peakplugins.formats.kinds import kind_by_name
+from openms_peakplugins.formats.common.kinds import kind_by_name
 from tests.formats.support import points_of, refused, run
 from tests.support import shared
 
@@ -17,7 +17,9 @@ NAMES = ["a.mzML", "a.mzML.gz", "a.mzXML", "a.imzML", "a.txt", "a.CSV", "a.mzDat
 
 
 def test_what_help_needs_does_not_import_pyopenms():
-    modules = ", ".join(f"openms_peakplugins.formats.{name}" for name in ("options", "atomic", "table", "kinds"))
+    modules = ", ".join(
+        f"openms_peakplugins.formats.{name}" for name in ("common.options", "common.atomic", "table", "kinds")
+    )
     check = f"import sys, {modules}; sys.exit('pyopenms' in sys.modules or 'numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
 

@@ -8,7 +8,8 @@ import pyopenms
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats import limits, load, open_source
+from openms_peakplugins.formats import load, open_source
+from openms_peakplugins.formats.common import limits
 from tests.formats.support import points_of, refused
 
 PAIRS = np.array([100.5, 1, 101.5, 2])

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from openms_peakplugins.formats.numbers import shortest_texts
+from openms_peakplugins.formats.results.numbers import shortest_texts
 
 
 @given(st.lists(st.floats()))

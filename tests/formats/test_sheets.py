@@ -2,8 +2,8 @@ import openpyxl
 import pytest
 
 from openms_peakplugins import InputCorruptError, InputEmptyError, PeakPluginsWarning
-from openms_peakplugins.formats.mass_list import read_masses
-from openms_peakplugins.formats.sample_sheet import read_design
+from openms_peakplugins.formats.sheets.mass_list import read_masses
+from openms_peakplugins.formats.sheets.sample_sheet import read_design
 
 ROWS = [(("A1",), "Müller, 1", "ill"), (("A2",), "7", "")]
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats.table import cell, open_table, write_table
+from openms_peakplugins.formats.results.table import cell, open_table, write_table
 from tests.formats.support import disk_with_room_for, names_in, refused
 
 

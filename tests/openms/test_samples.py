@@ -3,7 +3,7 @@ from pathlib import PurePosixPath
 import pytest
 
 from openms_peakplugins import IncompatibleDataError
-from openms_peakplugins.formats.sample_sheet import design_of
+from openms_peakplugins.formats.sheets.sample_sheet import design_of
 from openms_peakplugins.openms.study.design import with_design
 from openms_peakplugins.openms.study.samples import Sample, named, named_after_files, unique
 

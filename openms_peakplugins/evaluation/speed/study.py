@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pyopenms import MSSpectrum
 
-from ...formats.kinds import with_ibd
+from ...formats.common.kinds import with_ibd
 from ..simulators.plate import Plate, simulate_plate
 from .bench import Bench, figure, section
 from .whole_runs import check_room, run_tool, written

@@ -15,7 +15,7 @@ from pyopenms import MSSpectrum
 
 from ...errors import CannotWriteError, PeakPluginsError
 from ...formats import open_sink
-from ...formats.kinds import with_ibd
+from ...formats.common.kinds import with_ibd
 from . import measured
 from .bench import Bench, figure, section, simulated_spectra
 

@@ -9,10 +9,10 @@ from pyopenms import MSExperiment, MSSpectrum
 
 from ...errors import InputCorruptError, InputEmptyError, MissingParameterError, ParameterError
 from ...formats import ReadOptions, open_source
-from ...formats.folder import files_below
-from ...formats.inputs import warn
-from ...formats.kinds import PathLike, kind_by_name
-from ...formats.source import Source, printable
+from ...formats.common.inputs import warn
+from ...formats.common.kinds import PathLike, kind_by_name
+from ...formats.common.source import Source, printable
+from ...formats.spectra.folder import files_below
 from ...openms.study.spectrum_set import ExperimentRun, Run
 
 Inputs: TypeAlias = PathLike | MSExperiment | Iterable[PathLike | MSExperiment]

@@ -7,9 +7,9 @@ from typing import Any
 
 from ...errors import MissingParameterError
 from ...formats import ReadOptions, open_sink
-from ...formats.atomic import Outputs
-from ...formats.features import store_consensus
-from ...formats.kinds import PathLike, output_kind
+from ...formats.common.atomic import Outputs
+from ...formats.common.kinds import PathLike, output_kind
+from ...formats.results.features import store_consensus
 from ...openms.algorithm import warn
 from ...openms.picker import PeakPicker
 from ...openms.study.mean_spectrum import MeanSpectrum, Study

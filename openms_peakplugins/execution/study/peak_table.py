@@ -13,11 +13,11 @@ from pyopenms import MSExperiment
 
 from ...errors import ParameterError
 from ...formats import ReadOptions, open_sink
-from ...formats.atomic import Outputs
-from ...formats.features import store_consensus
-from ...formats.kinds import PathLike, output_kind
-from ...formats.mass_list import read_masses
-from ...formats.sample_sheet import design_of, read_design
+from ...formats.common.atomic import Outputs
+from ...formats.common.kinds import PathLike, output_kind
+from ...formats.results.features import store_consensus
+from ...formats.sheets.mass_list import read_masses
+from ...formats.sheets.sample_sheet import design_of, read_design
 from ...methods import registry
 from ...methods.peaks import Peaks
 from ...openms.algorithm import warn

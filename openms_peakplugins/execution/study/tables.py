@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import ParameterError
-from ...formats.atomic import Outputs
-from ...formats.kinds import PathLike
-from ...formats.table import open_table
+from ...formats.common.atomic import Outputs
+from ...formats.common.kinds import PathLike
+from ...formats.results.table import open_table
 from ...openms.study.samples import Sample
 
 # More than any area is known to, and few enough to be the same on every machine.

@@ -10,7 +10,7 @@ from ...errors import IncompatibleDataError, MissingParameterError, ParameterErr
 from ...evaluation import KnownSpectrum, Matching, digest, read_truth
 from ...evaluation.peptides import read_fasta
 from ...evaluation.truth_table import TruthTable
-from ...formats.source import Source
+from ...formats.common.source import Source
 from ...openms.selection import Verdict, judge
 from ..tool import Call
 

@@ -7,9 +7,9 @@ from ...errors import MissingParameterError, ParameterError
 from ...evaluation import Contender, KnownSpectrum, Trial, best_trial, combinations, contender, run_trial
 from ...evaluation.grids import parse_grids, threshold_grid
 from ...formats import open_source
-from ...formats.atomic import Outputs, writing
-from ...formats.source import printable
-from ...formats.table import write_table
+from ...formats.common.atomic import Outputs, writing
+from ...formats.common.source import printable
+from ...formats.results.table import write_table
 from ...openms.progress import with_progress
 from ...parallel.threads import map_in_order
 from ...report.roc import roc_figure

@@ -8,8 +8,8 @@ import pytest
 
 from openms_peakplugins import errors
 from openms_peakplugins.formats import load, open_source, store
-from openms_peakplugins.formats.imzml import ibd, writer
-from openms_peakplugins.formats.pixels import pixel_of
+from openms_peakplugins.formats.common.pixels import pixel_of
+from openms_peakplugins.formats.spectra.imzml import ibd, writer
 from tests.formats.support import (
     AWKWARD,
     PIXELS,

@@ -13,8 +13,8 @@ import pytest
 
 from openms_peakplugins import errors
 from openms_peakplugins.formats import load, open_source
-from openms_peakplugins.formats.mzml import decoder, scanner
-from openms_peakplugins.formats.pixels import pixel_of
+from openms_peakplugins.formats.common.pixels import pixel_of
+from openms_peakplugins.formats.spectra.mzml import decoder, scanner
 from tests.formats.support import assert_valid, by_pyopenms, points_of, processing, refused, run
 from tests.support import shared
 

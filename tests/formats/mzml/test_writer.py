@@ -8,7 +8,7 @@ import pytest
 
 from openms_peakplugins import errors
 from openms_peakplugins.formats import load, open_sink, store
-from openms_peakplugins.formats.mzml import writer
+from openms_peakplugins.formats.spectra.mzml import writer
 from tests.formats.support import (
     AWKWARD,
     assert_valid,

@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats import limits, load
+from openms_peakplugins.formats import load
+from openms_peakplugins.formats.common import limits
 from tests.formats.support import points_of, refused
 from tests.support import shared
 

@@ -1,0 +1,1 @@
+"""Results other than spectra: tables, featureXML and consensusXML."""

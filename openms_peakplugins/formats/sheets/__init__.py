@@ -1,0 +1,1 @@
+"""Small tables that people type: sample sheets and lists of masses."""
