@@ -24,7 +24,6 @@ def on_threads(threads: int) -> Engine:
     """In memory, a file without an index is read first, so that damage at its end shows before the work is done."""
     return lambda plan, source: plan.step.on_threads(
         source.deferred_spectra(),
-        source.spectrum_count,
         threads,
         draw_all=not (plan.low_memory or source.random_access),
     )

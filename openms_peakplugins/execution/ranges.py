@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import starmap
 from pathlib import Path
 from typing import cast
 
@@ -84,7 +85,7 @@ def _suits_helpers(job: Job) -> bool:
 
 def _written(plan: Plan, source: Source, part: range) -> _Written:
     batch, summary = Batch(source.settings), Summary(plan.step.verb)
-    for result in plan.step.on_all(enumerate(source.spectra(part.start, part.stop), part.start)):
+    for result in starmap(plan.step, enumerate(source.spectra(part.start, part.stop), part.start)):
         summary.add(result)
         batch.add_spectrum(result.spectrum if plan.write.extra_arrays else without_extra_arrays(result.spectrum))
     require_all(source.path, part, summary.total)

@@ -1,8 +1,8 @@
 """What a picker or filter module declares, and the steps that are the same for all of them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,40 +13,12 @@ from . import saturation
 from .display import brief
 from .peaks import Peaks
 from .settings import FilterSettings, PickerSettings
-from .signal import DEFAULT_GAP_PADDING, Signal, clean
-
-if TYPE_CHECKING:
-    from ..estimation.response import Response
+from .signal import DEFAULT_GAP_PADDING, Response, Signal, clean
 
 FEWEST_POINTS = 6
-# Reading the summits of a thresholded spectrum needs no more zeros beside a gap, and more would double the time.
-_THRESHOLDED_PADDING = 1
 
 AnyPickerSettings = TypeVar("AnyPickerSettings", bound=PickerSettings)
 AnyFilterSettings = TypeVar("AnyFilterSettings", bound=FilterSettings)
-
-
-Points = tuple[ArrayLike, ArrayLike, "Response | None"]
-
-
-class _Prepared(NamedTuple):
-    """A cleaned signal, its flat `tops`, and the signal that a method gets: with domes on them."""
-
-    signal: Signal
-    tops: Indices
-    domed: Signal
-    has_content: bool
-
-
-@dataclass(frozen=True)
-class CompiledDetector(Generic[AnyPickerSettings]):
-    """A `detect` for `one` signal, which can also take `several` at once and then leaves out the curves."""
-
-    one: Callable[[Signal, AnyPickerSettings], Peaks]
-    several: Callable[[Sequence[Signal], AnyPickerSettings], Iterable[Peaks]]
-
-    def __call__(self, signal: Signal, settings: AnyPickerSettings) -> Peaks:
-        return self.one(signal, settings)
 
 
 @dataclass(frozen=True)
@@ -84,6 +56,8 @@ class PickerMethod(Generic[AnyPickerSettings]):
         needs_all_spectra: whether the settings ask for that step.
         learn: for a picker that adapts to the instrument: gets a sample of like signals, once for each scan group.
             `detect` then finds the result in `Signal.response`.
+        learned_gap_padding: replaces `gap_padding` for a spectrum that has a response.
+        is_compiled: whether `detect` hardly holds the GIL, so that threads serve it as well as processes.
 
     >>> from openms_peakplugins import PickerMethod, PickerSettings, peaks_at
     >>> def detect(signal, settings):
@@ -104,19 +78,16 @@ class PickerMethod(Generic[AnyPickerSettings]):
     optional_columns: Callable[[AnyPickerSettings], tuple[str, ...]] = lambda settings: ()
     across_spectra: Callable[[Sequence[Peaks], AnyPickerSettings], list[Peaks]] | None = None
     needs_all_spectra: Callable[[AnyPickerSettings], bool] = lambda settings: False
-    learn: Callable[[Sequence[Signal], AnyPickerSettings], "Response"] | None = None
-
-    @property
-    def is_compiled(self) -> bool:
-        """Returns whether `detect` hardly holds the GIL, so that threads need no worker processes."""
-        return isinstance(self.detect, CompiledDetector)
+    learn: Callable[[Sequence[Signal], AnyPickerSettings], Response] | None = None
+    learned_gap_padding: Callable[[Response], int] | None = None
+    is_compiled: bool = False
 
     def run(
         self,
         mz: ArrayLike,
         intensity: ArrayLike,
         settings: AnyPickerSettings | None = None,
-        response: "Response | None" = None,
+        response: Response | None = None,
     ) -> Peaks:
         """Pick raw arrays.
 
@@ -128,12 +99,23 @@ class PickerMethod(Generic[AnyPickerSettings]):
         Returns:
             Peaks that are finite, have positive heights, and whose m/z strictly increases.
         """
-        settings, prepared = settings or self.settings(), self._prepared(mz, intensity, response)
-        peaks = self.detect(prepared.domed, settings) if prepared.has_content else None
-        return self._finished(prepared, peaks, settings)
+        settings, padding = settings or self.settings(), self.gap_padding
+        if response is not None and self.learned_gap_padding is not None:
+            padding = self.learned_gap_padding(response)
+        signal = clean(mz, intensity, padding, copy=not self.is_compiled, response=response)
+        if not _has_content(signal):
+            return Peaks.empty(self.extra_columns + self.optional_columns(settings), notes=signal.notes)
+        tops = saturation.find_flat_tops(signal.intensity)
+        domed = saturation.round_off(signal, tops)
+        peaks = self.detect(domed, settings)
+        if len(tops):
+            peaks = saturation.merge_on_tops(peaks, domed, signal.intensity.max(), tops)
+        return _in_order(peaks.with_notes(*signal.notes) if signal.notes else peaks)
 
-    def run_all(self, profiles: Iterable[Points], settings: AnyPickerSettings) -> Iterator[Peaks]:
-        """As `run` for each, but faster, for a picker that `is_compiled`.
+    def run_all(
+        self, profiles: Iterable[tuple[ArrayLike, ArrayLike, Response | None]], settings: AnyPickerSettings
+    ) -> Iterator[Peaks]:
+        """As `run` for each.
 
         Args:
             profiles: the m/z, the intensities and the response of each.
@@ -142,31 +124,11 @@ class PickerMethod(Generic[AnyPickerSettings]):
         Returns:
             The peaks of each, without curves.
         """
-        assert isinstance(self.detect, CompiledDetector)
-        prepared = [self._prepared(*each) for each in profiles]
-        found = iter(self.detect.several([each.domed for each in prepared if each.has_content], settings))
-        return (self._finished(each, next(found) if each.has_content else None, settings) for each in prepared)
-
-    def _prepared(self, mz: ArrayLike, intensity: ArrayLike, response: "Response | None") -> _Prepared:
-        is_thresholded = self.is_compiled and response is not None and response.noise_kind == "thresholded"
-        padding = _THRESHOLDED_PADDING if is_thresholded else self.gap_padding
-        signal = clean(mz, intensity, padding, copy=not self.is_compiled, response=response)
-        if not _has_content(signal):
-            return _Prepared(signal, saturation.NO_TOPS, signal, False)
-        tops = saturation.find_flat_tops(signal.intensity)
-        return _Prepared(signal, tops, saturation.round_off(signal, tops), True)
-
-    def _finished(self, prepared: _Prepared, peaks: Peaks | None, settings: AnyPickerSettings) -> Peaks:
-        signal, tops, domed, _ = prepared
-        if peaks is None:
-            return Peaks.empty(self.extra_columns + self.optional_columns(settings), notes=signal.notes)
-        if len(tops):
-            peaks = saturation.merge_on_tops(peaks, domed, signal.intensity.max(), tops)
-        return _in_order(peaks.with_notes(*signal.notes) if signal.notes else peaks)
+        return (replace(self.run(mz, y, settings, response), curves=None) for mz, y, response in profiles)
 
     def learn_from(
         self, profiles: Iterable[tuple[ArrayLike, ArrayLike]], settings: AnyPickerSettings | None = None
-    ) -> "Response | None":
+    ) -> Response | None:
         """Learn what like spectra have in common.
 
         Args:

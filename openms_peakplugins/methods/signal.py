@@ -1,7 +1,7 @@
 """The one place where input is cleaned, so that no method meets disorder, duplicates, gaps or non-finite values."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,8 @@ from ..numerics.arrays import Floats, Indices, Mask
 from ..numerics.sampling import bridge_gaps, is_in_order
 from .display import brief
 
-if TYPE_CHECKING:
-    from ..estimation.response import Response
+# What a picker's `learn` returns. Only that picker looks into it.
+Response: TypeAlias = Any
 
 MAX_POINTS = 200_000_000
 DEFAULT_GAP_PADDING = 16
@@ -43,7 +43,7 @@ class Signal:
     intensity: Floats
     source: Indices
     notes: tuple[str, ...] = ()
-    response: "Response | None" = None
+    response: Response | None = None
 
     __repr__ = brief
 
@@ -86,7 +86,7 @@ def clean(
     intensity: ArrayLike,
     gap_padding: int = DEFAULT_GAP_PADDING,
     copy: bool = True,
-    response: "Response | None" = None,
+    response: Response | None = None,
 ) -> Signal:
     """Sort, average duplicates, drop what is not finite, and pad each side of a gap with up to `gap_padding` points.
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from .compiler.shield import call_shielded
 from .compiler.sources import source_digest
 
 Floats = NDArray[np.float64]
@@ -30,7 +31,7 @@ _OPTIONS = {
 # numba compiles a function anew for each literal integer that it is called with; `plain(0)` is an ordinary one.
 plain = cast(Callable[[int], int], np.intp)
 
-# The shortcuts of `compiler/` lean on numba's internals, so other releases take the slower way.
+# `compiler/libraries.py` leans on numba's internals, so other releases take the slower way.
 _TESTED_RELEASES = ((0, 62), (0, 68))
 
 _lock = threading.Lock()
@@ -43,13 +44,20 @@ class _Kernel:
         functools.update_wrapper(self, function)
         self._function, self._is_entry, self._options = function, is_entry, _OPTIONS | options
         self._dispatcher: Any = None
+        self._returns_objects = function.__annotations__.get("return", object) not in (None, bool, int, float)
         # Read the sources now: by the first call, an upgrade may have replaced the files of this running code.
         source_digest(function.__code__.co_filename)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        compiled = self._dispatcher or self._dispatch()
+        if compiled is self._function:  # NUMBA_DISABLE_JIT=1
+            with np.errstate(all="ignore"):
+                return compiled(*arguments, **keywords)
         if not self._is_entry:
             raise TypeError(f"{self._function.__name__} is a subkernel, which only kernels can call")
-        return (self._dispatcher or self._dispatch())(*arguments, **keywords)
+        if self._returns_objects:
+            return call_shielded(compiled, arguments, keywords)
+        return compiled(*arguments, **keywords)
 
     @property
     def _numba_type_(self) -> Any:
@@ -59,18 +67,16 @@ class _Kernel:
     def _dispatch(self) -> Any:
         import numba
 
-        from .compiler.announcement import announce_compiling
         from .compiler.cache import keep_on_disk
 
         with _lock:
             if self._dispatcher is None:
-                announce_compiling()
                 inner = {
                     "no_cpython_wrapper": not self._is_entry,
                     **_shortcuts(numba.version_info.short, self._is_entry),
                 }
                 dispatcher = numba.njit(**inner, **self._options)(self._function)
-                if self._is_entry:
+                if self._is_entry and dispatcher is not self._function:
                     keep_on_disk(dispatcher)
                 self._dispatcher = dispatcher
         return self._dispatcher
@@ -79,7 +85,7 @@ class _Kernel:
 def _shortcuts(release: tuple[int, int], is_entry: bool) -> dict[str, type]:
     if not _TESTED_RELEASES[0] <= tuple(release) <= _TESTED_RELEASES[1]:
         return {}
-    from .compiler.pipeline import KernelCompiler, SubkernelCompiler
+    from .compiler.libraries import KernelCompiler, SubkernelCompiler
 
     return {"pipeline_class": KernelCompiler if is_entry else SubkernelCompiler}
 

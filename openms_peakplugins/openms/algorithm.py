@@ -192,9 +192,7 @@ class Algorithm(Configurable):
     ) -> Iterator[Result]:
         """The results, from copies of the spectra; then the summary is told."""
         step, count = for_experiment(step, experiment), experiment.size()
-        with closing(
-            step.on_threads((partial(experiment.getSpectrum, k) for k in range(count)), count, threads)
-        ) as results:
+        with closing(step.on_threads((partial(experiment.getSpectrum, k) for k in range(count)), threads)) as results:
             revised = step.across_spectra(self._with_progress(results, count))
             yield from self._told(with_patterns(revised, patterns), step.verb)
 

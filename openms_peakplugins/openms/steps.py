@@ -2,10 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
+from typing import Any, ClassVar, NamedTuple, Self, cast
 
 from pyopenms import DateTime, MSSpectrum
 
@@ -13,24 +12,19 @@ from ..errors import PeakPluginsError
 from ..estimation.instrument import InstrumentModel, ScanGroup
 from ..estimation.response import Response
 from ..estimation.sampling_law import probe
-from ..methods.method import Method, Profile
+from ..methods.method import Method
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats
 from ..parallel.processes import WORKERS
-from ..parallel.threads import map_in_order, thread_count
+from ..parallel.threads import map_in_order
 from . import spectra
 from .mobility import MOBILITY_COLUMN, Mobility
 from .processing import data_processing
 from .scan_groups import SCAN_GROUP, Arrays, Reader, ScanGroups, label_of
 from .selection import CENTROID, Verdict, judge
 
-# Handing a task to a thread costs a tenth of an Orbitrap scan's work, so long runs bundle spectra.
-_SPECTRA_PER_TASK, _FEWEST_TASKS = 16, 32
-# So many points are worked on together: they fit the processor's cache.
-_POINTS_PER_BUNDLE = 150_000
 _NOT_IN_MODEL = "the instrument model has no scan group that is sampled like it, so the run itself was learned from"
 
-Output = TypeVar("Output")
 Aside = Callable[[], AbstractContextManager[None]]
 
 
@@ -66,12 +60,6 @@ class _Profile(NamedTuple):
     points: Arrays
     mobility: Mobility | None
     group: ScanGroup | None
-
-    @classmethod
-    def of(cls, spectrum: MSSpectrum, points: Arrays, group: ScanGroup | None) -> Self:
-        if (mobility := Mobility.of(spectrum)) is not None:
-            mobility.refuse_frames()
-        return cls(spectrum, points, mobility, group)
 
 
 class Step(ABC):
@@ -148,60 +136,34 @@ class Step(ABC):
 
     def __call__(self, index: int, spectrum: MSSpectrum) -> Result:
         """Process the spectrum in place if it is one of those that are asked for."""
-        return self._on_bundle([(index, spectrum)])[0]
+        try:
+            points = spectrum.get_peaks()
+            is_profile, group = self.groups.place(spectrum, *points)
+            verdict, notes = judge(spectrum, self.settings.ms_levels, self.force, is_profile)
+            finding = self._process(spectrum, points, group) if verdict is Verdict.PROCESSED else Finding(verdict)
+        except PeakPluginsError as error:
+            raise type(error)(f"{spectra.label(spectrum, index)}: {error}") from None
+        except Exception as error:
+            error.add_note(f"in {spectra.label(spectrum, index)}")
+            raise
+        if verdict is Verdict.CENTROIDED and notes:
+            spectrum.setType(CENTROID)
+        return Result(index, spectrum, replace(finding, notes=notes + finding.notes) if notes else finding)
 
     def apply(self, spectrum: MSSpectrum) -> Finding:
         """Process the spectrum in place, whatever its type and level."""
-        profile = _Profile.of(spectrum, spectrum.get_peaks(), None)
-        return self._store(profile, next(self._compute([profile])))
-
-    def on_all(self, numbered: Iterable[tuple[int, MSSpectrum]]) -> Iterator[Result]:
-        """As a call for each index and spectrum, but faster."""
-        return chain.from_iterable(map(self._on_bundle, _bundles(numbered)))
+        return self._process(spectrum, spectrum.get_peaks(), None)
 
     def on_threads(
-        self,
-        spectra: Iterable[Callable[[], MSSpectrum]],
-        count: int,
-        threads: int,
-        *,
-        draw_all: bool = False,
+        self, spectra: Iterable[Callable[[], MSSpectrum]], threads: int, *, draw_all: bool = False
     ) -> Generator[Result, None, None]:
-        """The results in order. Each of about `count` spectra is decoded by the thread that processes it."""
+        """The results in order. Each spectrum is decoded by the thread that processes it."""
+        return map_in_order(lambda index, read: self(index, read()), enumerate(spectra), threads, draw_all=draw_all)
 
-        def run(task: list[tuple[int, Callable[[], MSSpectrum]]]) -> list[Result]:
-            return list(self.on_all((index, spectrum()) for index, spectrum in task))
-
-        threads, numbered = thread_count(threads), enumerate(spectra)
-        size = max(min(count // (_FEWEST_TASKS * threads), _SPECTRA_PER_TASK), 1)
-        tasks = ((task,) for task in iter(lambda: list(islice(numbered, size)), []))
-        with closing(map_in_order(run, tasks, threads, draw_all=draw_all)) as done:
-            for results in done:
-                yield from results
-
-    def _on_bundle(self, bundle: list[tuple[int, MSSpectrum]]) -> list[Result]:
-        """Stage by stage, which keeps each stage's code in the processor's cache: small scans take a fifth less."""
-        judged = [_naming(*each, self._judge, each[1]) for each in bundle]
-        computed = self._compute([profile for _, _, profile in judged if profile])
-        outputs = [
-            profile and _naming(*each, next, computed) for each, (_, _, profile) in zip(bundle, judged, strict=True)
-        ]
-        results = []
-        for (index, spectrum), (verdict, notes, profile), output in zip(bundle, judged, outputs, strict=True):
-            finding = _naming(index, spectrum, self._store, profile, output) if profile else Finding(verdict)
-            if verdict is Verdict.CENTROIDED and notes:
-                spectrum.setType(CENTROID)
-            results.append(Result(index, spectrum, replace(finding, notes=notes + finding.notes) if notes else finding))
-        return results
-
-    def _judge(self, spectrum: MSSpectrum) -> tuple[Verdict, tuple[str, ...], _Profile | None]:
-        points = spectrum.get_peaks()
-        is_profile, group = self.groups.place(spectrum, *points)
-        verdict, notes = judge(spectrum, self.settings.ms_levels, self.force, is_profile)
-        return verdict, notes, _Profile.of(spectrum, points, group) if verdict is Verdict.PROCESSED else None
-
-    def _store(self, profile: _Profile, output: Any) -> Finding:
-        finding, spectrum = self._rewrite(profile, output), profile.spectrum
+    def _process(self, spectrum: MSSpectrum, points: Arrays, group: ScanGroup | None) -> Finding:
+        if (mobility := Mobility.of(spectrum)) is not None:
+            mobility.refuse_frames()
+        finding = self._rewrite(_Profile(spectrum, points, mobility, group))
         spectra.set_learned(spectrum, self.name, finding.learned)
         spectrum.setDataProcessing([*spectrum.getDataProcessing(), self.processing])
         return finding
@@ -216,34 +178,8 @@ class Step(ABC):
         yield from results
 
     @abstractmethod
-    def _compute(self, profiles: list[_Profile]) -> Iterator[Any]:
-        """The method's output for each. A fault is raised when its turn comes."""
-
-    @abstractmethod
-    def _rewrite(self, profile: _Profile, output: Any) -> Finding: ...
-
-
-def _bundles(numbered: Iterable[tuple[int, MSSpectrum]]) -> Iterator[list[tuple[int, MSSpectrum]]]:
-    bundle: list[tuple[int, MSSpectrum]] = []
-    points = 0
-    for each in numbered:
-        if bundle and points + each[1].size() > _POINTS_PER_BUNDLE:
-            yield bundle
-            bundle, points = [], 0
-        bundle.append(each)
-        points += each[1].size()
-    yield bundle
-
-
-def _naming(index: int, spectrum: MSSpectrum, function: Callable[..., Output], *arguments: Any) -> Output:
-    """The call, whose errors say which spectrum it was about."""
-    try:
-        return function(*arguments)
-    except PeakPluginsError as error:
-        raise type(error)(f"{spectra.label(spectrum, index)}: {error}") from None
-    except Exception as error:
-        error.add_note(f"in {spectra.label(spectrum, index)}")
-        raise
+    def _rewrite(self, profile: _Profile) -> Finding:
+        """Run the method, and put its output into the spectrum."""
 
 
 class PickStep(Step):
@@ -253,29 +189,18 @@ class PickStep(Step):
     def needs_all_spectra(self) -> bool:
         return self.method.across_spectra is not None and bool(self.method.needs_all_spectra(self.settings))
 
-    def _compute(self, profiles: list[_Profile]) -> Iterator[Peaks]:
-        points = [(*each.points, self._response(each)) for each in profiles]
-        if self.method.is_compiled:
-            yield from self.method.run_all(points, self.settings)
-            return
-        for mz, intensity, response in points:
-            yield WORKERS.run(self.name, self.method, mz, intensity, self.settings, response)
-
-    def _response(self, profile: _Profile) -> Response | None:
-        return self.response_for(profile.spectrum, profile.points[0], profile.group)
-
-    def _rewrite(self, profile: _Profile, peaks: Peaks) -> Finding:
+    def _rewrite(self, profile: _Profile) -> Finding:
         spectrum, points, mobility, group = profile
+        response = self.response_for(spectrum, points[0], group)
+        peaks = WORKERS.run(self.name, self.method, *points, self.settings, response)
         if mobility is not None:
             peaks = replace(peaks, extra={**peaks.extra, MOBILITY_COLUMN: mobility.mean_per_peak(peaks)})
         spectra.set_centroids(spectrum, peaks, self.settings.intensity_type, self.settings.has_fwhm_first)
         learned, notes = peaks.learned, peaks.notes
         if self.learns:
             learned = {**learned, SCAN_GROUP: group.name if group else label_of(spectrum)}
-        if self.instrument is not None and len(peaks):
-            response = self._response(profile)
-            if all(response != each.response for each in self.instrument.groups):
-                notes = (*notes, _NOT_IN_MODEL)
+        if self.instrument is not None and len(peaks) and all(response != g.response for g in self.instrument.groups):
+            notes = (*notes, _NOT_IN_MODEL)
         return Finding(Verdict.PROCESSED, len(points[0]), peaks, learned, notes)
 
     def across_spectra(self, results: Iterable[Result]) -> Iterator[Result]:
@@ -298,9 +223,7 @@ class PickStep(Step):
 class FilterStep(Step):
     verb = "filtered"
 
-    def _compute(self, profiles: list[_Profile]) -> Iterator[Profile]:
-        return (WORKERS.run(self.name, self.method, *each.points, self.settings) for each in profiles)
-
-    def _rewrite(self, profile: _Profile, filtered: Profile) -> Finding:
+    def _rewrite(self, profile: _Profile) -> Finding:
+        filtered = WORKERS.run(self.name, self.method, *profile.points, self.settings)
         spectra.set_profile(profile.spectrum, filtered)
         return Finding(Verdict.PROCESSED, len(profile.points[0]), None, filtered.learned, filtered.notes)

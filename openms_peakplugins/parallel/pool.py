@@ -37,7 +37,9 @@ class Pool:
             return self._executor.submit(function, *arguments)
 
     def close(self, at_once: bool) -> None:
-        self._executor.shutdown(kill_workers=at_once)
+        if at_once:
+            self._lifeline[1].close()
+        self._executor.shutdown()
 
 
 @contextmanager

@@ -43,7 +43,7 @@ class Workers:
     def run(self, name: str, method: Method, mz: ArrayLike, intensity: ArrayLike, settings: Any, *learned: Any) -> Any:
         """As `worker.run_without_curves`. A user's own method always runs here, since a worker cannot import it."""
         may_hand_over = getattr(_thread, "workers", 0) and os.getpid() == self._owner
-        if not may_hand_over or not registry.is_built_in(name, method):
+        if not may_hand_over or getattr(method, "is_compiled", False) or not registry.is_built_in(name, method):
             return worker.run_without_curves(method, mz, intensity, settings, *learned)
         request = (name, settings.to_values(), mz, intensity, *learned)
         try:

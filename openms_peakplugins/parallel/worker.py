@@ -1,6 +1,5 @@
 """What runs in a worker process."""
 
-import gc
 import os
 import pickle
 import signal
@@ -14,7 +13,6 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..methods import registry
@@ -22,8 +20,6 @@ from ..methods.method import Method, Profile
 from ..methods.peaks import Peaks
 
 FUNCTION_FILE = "function"
-# Just under the 32 MB up to which glibc raises its threshold for giving freed memory back to the system.
-_LARGE_BLOCK_BYTES = 30_000_000
 
 
 def run_without_curves(
@@ -42,8 +38,6 @@ def run_by_name(
 
 
 def load(modules: Sequence[str]) -> None:
-    # numba makes several hundred thousand objects that live to the end, and collecting among them slows the start.
-    gc.set_threshold(100_000)
     for name in modules:
         import_module(name)
 
@@ -59,14 +53,12 @@ def _function_in(folder: Path) -> Any:
 
 
 def prepare(lifeline: Connection) -> None:
-    """`lifeline` is a pipe whose other end closes when the parent ends, even if it is killed."""
+    """`lifeline` is a pipe whose other end closes when the parent is done with us, or is killed."""
 
     def end_with_parent() -> None:
         wait([lifeline])
-        os._exit(0)
+        os.kill(os.getpid(), signal.SIGTERM)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     warnings.simplefilter("ignore")  # a method warns the user through the notes of its result
-    # Once it has freed a large block, glibc keeps its memory, and does not fetch it anew for every spectrum.
-    np.empty(_LARGE_BLOCK_BYTES, np.uint8)

@@ -1,8 +1,8 @@
-import math
+import os
 import subprocess
 import sys
+from pathlib import Path
 
-import numpy as np
 import pytest
 
 from openms_peakplugins.numerics.arrays import kernel, subkernel
@@ -27,15 +27,36 @@ def test_a_kernel_calls_a_subkernel_but_python_may_not():
         square(3)
 
 
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_during_a_kernel_raises_its_handlers_exception_and_does_not_crash(name, tmp_path):
+    (tmp_path / "interrupted.py").write_text(f"""
+import collections, signal, sys, threading
+import numpy as np
+from openms_peakplugins.numerics.arrays import kernel
+
+Pair = collections.namedtuple("Pair", "first second")
+
 @kernel
-def extremes(first, second):
-    return min(first, second), max(first, second), max(first, 1, second)
+def wait(flags):
+    flags[0] = 1
+    while np.copy(flags)[1] == 0:
+        np.random.random()  # a call that the compiler cannot see through, so the flag is read again
+    return Pair(np.zeros(2), np.ones(2))
 
+def interrupt():
+    while not flags[0]:
+        pass
+    signal.raise_signal(signal.{name})
+    flags[1] = 1
 
-@pytest.mark.parametrize("pair", [(2, -3), (-2.5, 3), (math.nan, 1.0), (1.0, math.nan), (-math.inf, True)])
-def test_min_and_max_are_pythons(pair):
-    np.testing.assert_equal(extremes(*pair)[:2], (min(pair), max(pair)))
-    assert math.isnan(sum(pair)) or extremes(*pair)[2] == max(*pair, 1)
+signal.signal(signal.{name}, lambda *_: sys.exit(42))
+flags = np.zeros(2)
+threading.Thread(target=interrupt).start()
+wait(flags)
+""")
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    done = subprocess.run([sys.executable, tmp_path / "interrupted.py"], env=environment, check=False, timeout=120)
+    assert done.returncode == 42
 
 
 def test_loading_every_method_does_not_import_numba():

@@ -64,7 +64,7 @@ def test_a_kernel_is_compiled_again_exactly_when_a_source_that_it_imports_change
     assert run(package) == (20, "")
     (package / "constants.py").write_text("FACTOR = 3\n")
     assert run(package)[0] == 30
-    assert sorted(path.suffix for path in (package / "__pycache__").iterdir()) == [".nbc", ".nbi"]
+    assert [path.suffix for path in (package / "__pycache__").iterdir()] == [".nbc"]
 
 
 def test_an_upgrade_under_a_running_program_leaves_no_old_code_for_the_next(package):
@@ -76,9 +76,34 @@ def test_an_upgrade_under_a_running_program_leaves_no_old_code_for_the_next(pack
 def test_a_damaged_cache_is_replaced(package):
     run(package)
     for cached in (package / "__pycache__").iterdir():
-        cached.write_bytes(cached.read_bytes()[:40])
-    assert run(package)[0] == 20
+        content = cached.read_bytes()
+        cached.write_bytes(content[:512] + bytes(2048) + content[2560:])  # still a valid pickle
+    result, said = run(package)
+    assert (result, "Compiling" in said) == (20, True)
     assert run(package) == (20, "")
+
+
+def test_code_that_another_numba_compiled_is_not_loaded(package):
+    run(package, before="import numba; numba.__version__ += '.other'")
+    assert "Compiling" in run(package)[1]
+
+
+def test_the_users_process_is_left_as_it_was(package):
+    check = """
+import gc, signal, numba
+from numba.experimental import jitclass
+state = lambda: (gc.get_threshold(), signal.getsignal(signal.SIGINT))
+before = state()
+entry(1)
+assert state() == before
+jitclass([("n", numba.int64)])(type("Own", (), {"__init__": lambda self: None}))()
+"""
+    run(package)
+    assert run(package, before=check) == (20, "")
+
+
+def test_kernels_run_as_python_when_numba_is_told_not_to_compile(package):
+    assert run(package, NUMBA_DISABLE_JIT="1") == (20, "")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache folder by XDG_CACHE_HOME")

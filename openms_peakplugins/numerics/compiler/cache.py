@@ -1,30 +1,51 @@
 """Keeps machine code on disk, for exactly the sources that it was compiled from.
 
 numba's own cache checks only the file of a kernel, although the constants and subkernels of other files are compiled
-into it. Here the digest of all those files is part of the cached file's name.
+into it. It also trusts its files: damaged code, or an index that points to another version's, crashes the process.
+Here a file's name says all that the code depends on, and its content is checked.
 """
 
 import contextlib
 import hashlib
+import logging
 import os
 import pickle
+import secrets
 import stat
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+import llvmlite
+import numba
+import numpy as np
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 
 from .sources import source_digest
+
+_log = logging.getLogger(__name__)
+
+_ONCE = "only on the first run"
+_EVERY_TIME = "on every run, because no folder can keep the result: set NUMBA_CACHE_DIR to one that you can write"
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def keep_on_disk(dispatcher: Any) -> None:
     """Give a numba dispatcher its cache, if any folder can be written."""
-    with contextlib.suppress(RuntimeError):
+    try:
         dispatcher._cache = _Cache(dispatcher.py_func)
+    except RuntimeError:
+        dispatcher._cache = _NoCache()
+
+
+@cache
+def _announce_compiling(how_often: str) -> None:
+    _log.warning("Compiling for this machine. This can take a minute, and %s.", how_often)
 
 
 def _private_temporary_folder() -> Path:
@@ -69,42 +90,65 @@ class _TemporaryLocator:
         return str(self._line)
 
 
-class _Files(CompileResultCacheImpl):
-    """Where the files of one kernel are, and what they are called."""
-
+class _Places(CompileResultCacheImpl):
     _locator_classes = (*CompileResultCacheImpl._locator_classes, _TemporaryLocator)
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._file = function.__code__.co_filename
-        super().__init__(function)
 
-    def get_filename_base(self, fullname: str, abiflags: str) -> str:
-        return f"{super().get_filename_base(fullname, abiflags)}.{source_digest(self._file)}"
+class _Files:
+    """One file for each signature of a kernel: a checksum, and the pickled code. There is no index."""
 
-    def remove_outdated(self) -> None:
-        """Delete what was compiled from earlier sources of this module, by this version of Python."""
-        pattern = f"{Path(self._file).stem}.*.py{sys.version_info.major}{sys.version_info.minor}*.nb[ic]"
-        for cached in Path(self.locator.get_cache_path()).glob(pattern):
-            if source_digest(self._file) not in cached.name:
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        source = function.__code__.co_filename
+        self._folder, self._name, self._digest = folder, function.__name__, source_digest(source)
+        self._module = f"{Path(source).stem}.{sys.implementation.cache_tag}"
+
+    def _path(self, key: Any) -> Path:
+        """`key` has the types of the arguments, and the processor."""
+        versions = numba.__version__, llvmlite.__version__, np.__version__
+        variant = hashlib.sha256(repr((key, versions, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:16]
+        return self._folder / f"{self._module}.{self._digest}.{self._name}.{variant}.nbc"
+
+    def load(self, key: Any) -> Any:
+        content = self._path(key).read_bytes()
+        checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(pickled) if hashlib.sha256(pickled).digest() == checksum else None
+
+    def save(self, key: Any, code: Any) -> None:
+        pickled = dumps(code)
+        temporary = self._folder / f"{secrets.token_hex(8)}.tmp"
+        try:
+            temporary.write_bytes(hashlib.sha256(pickled).digest() + pickled)
+            temporary.replace(self._path(key))
+        finally:
+            temporary.unlink(missing_ok=True)
+        for cached in self._folder.glob(f"{self._module}.*.nbc"):
+            if self._digest not in cached.name:  # of earlier sources
                 cached.unlink(missing_ok=True)
 
 
 class _Cache(FunctionCache):
     """A damaged file or a full disk costs a compilation, never the run."""
 
-    _impl_class = _Files
+    _impl_class = _Places
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _Files(Path(self.cache_path), function)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # Not `super()`'s, which first imports all that compiling needs: a quarter of a tool's start-up.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
+        # Not `super()`'s, which first imports all that compiling needs: a quarter of a tool's start-up.
+        rtsys.initialize(context)
+        with contextlib.suppress(OSError):
+            if (compiled := self._load_overload(signature, context)) is not None:
+                return compiled
+        _announce_compiling(_ONCE)
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):
             super().save_overload(signature, compiled)
-            self._impl.remove_outdated()
+
+
+class _NoCache(NullCache):
+    def load_overload(self, signature: Any, context: Any) -> None:
+        _announce_compiling(_EVERY_TIME)

@@ -3,15 +3,19 @@
 A constant whose comment derives nothing was set on the reference sets and the real runs of docs/accuracy.md.
 """
 
-from ...methods.method import CompiledDetector, PickerMethod
+from ...methods.method import PickerMethod
+from ...methods.signal import DEFAULT_GAP_PADDING
 from .learning import learn
-from .picking import detect, detect_all
+from .picking import detect
 from .results import EXTRA_COLUMNS
 from .settings import AutoSettings
 
 METHOD = PickerMethod(
     settings=AutoSettings,
-    detect=CompiledDetector(detect, detect_all),
+    detect=detect,
+    is_compiled=True,
+    # Reading the summits of a thresholded spectrum needs one zero beside a gap, and more would double the time.
+    learned_gap_padding=lambda response: 1 if response.noise_kind == "thresholded" else DEFAULT_GAP_PADDING,
     learn=learn,
     manual=(
         "Learns the peak width, the peak shape and the kind of noise once for each kind of scan, fits overlapping "

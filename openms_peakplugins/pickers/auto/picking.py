@@ -1,9 +1,7 @@
 """Picking one spectrum with what was learned of its group, or alone."""
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
 from typing import cast
 
 import numpy as np
@@ -34,24 +32,11 @@ UNLIKE_NOTE = "its noise or peak width is unlike the rest of its scan group, so 
 
 
 def detect(signal: Signal, settings: AutoSettings) -> Peaks:
-    return _to_peaks(*next(_picks([signal], settings)), settings, with_curves=True)
-
-
-def detect_all(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[Peaks]:
-    return (_to_peaks(*each, settings, with_curves=False) for each in _picks(signals, settings))
-
-
-def _picks(signals: Sequence[Signal], settings: AutoSettings) -> Iterator[tuple[Picked, Response, tuple[str, ...]]]:
-    """For each signal its peaks, the response that they were picked with, and a note if that is not its group's."""
-    alike = list(map(_with_its_noise, signals))
-    tried = iter(_pick([each for each in alike if each is not None], settings))
-    for signal, like in zip(signals, alike, strict=True):
-        if like is not None:
-            picked, response = next(tried), cast(Response, like.response)
-            if settings.fixes_width or _has_same_width(picked, response):
-                yield picked, response, ()
-                continue
-        yield _pick_alone(signal, settings)
+    if (like := _with_its_noise(signal)) is not None:
+        picked, response = _pick(like, settings), cast(Response, like.response)
+        if settings.fixes_width or _has_same_width(picked, response):
+            return _to_peaks(picked, response, (), settings)
+    return _to_peaks(*_pick_alone(signal, settings), settings)
 
 
 def _with_its_noise(signal: Signal) -> Signal | None:
@@ -78,23 +63,15 @@ def _pick_alone(signal: Signal, settings: AutoSettings) -> tuple[Picked, Respons
     if given is not None and given.noise_kind == "thresholded":
         signal = clean(signal.mz[signal.measured], signal.intensity[signal.measured])
     own = learn([signal], settings)
-    return _pick([replace(signal, response=own)], settings)[0], own, (UNLIKE_NOTE,) if given not in (None, own) else ()
+    return _pick(replace(signal, response=own), settings), own, (UNLIKE_NOTE,) if given not in (None, own) else ()
 
 
-def _pick(signals: Sequence[Signal], settings: AutoSettings) -> list[Picked]:
-    """Each with the response that it carries."""
-    picked: list[Picked] = []
-    for _, run in groupby(signals, lambda each: id(each.response)):
-        like = list(run)
-        response = cast(Response, like[0].response)
-        if response.noise_kind == "thresholded":
-            picked += pick_thresholded(like, response.tables)
-        else:
-            may_drift = not settings.fixes_width
-            picked += [
-                pick_continuous(without_padding(each), response.tables, settings.fdr, may_drift) for each in like
-            ]
-    return picked
+def _pick(signal: Signal, settings: AutoSettings) -> Picked:
+    """With the response that the signal carries."""
+    response = cast(Response, signal.response)
+    if response.noise_kind == "thresholded":
+        return pick_thresholded(signal.mz, signal.intensity, response.tables)
+    return pick_continuous(without_padding(signal), response.tables, settings.fdr, not settings.fixes_width)
 
 
 def _has_same_width(picked: Picked, response: Response) -> bool:
@@ -104,9 +81,7 @@ def _has_same_width(picked: Picked, response: Response) -> bool:
     return abs(picked.drift) < _UNLIKE_WIDTH + _STANDARD_ERRORS * error
 
 
-def _to_peaks(
-    picked: Picked, response: Response, notes: tuple[str, ...], settings: AutoSettings, with_curves: bool
-) -> Peaks:
+def _to_peaks(picked: Picked, response: Response, notes: tuple[str, ...], settings: AutoSettings) -> Peaks:
     columns, notes = picked.columns, settings.notes + notes
     if settings.signal_to_noise:
         columns = np.ascontiguousarray(columns[:, columns[COLUMNS.index("snr")] >= settings.signal_to_noise])
@@ -125,7 +100,7 @@ def _to_peaks(
     if response.noise_kind == "thresholded":
         notes, curves = (*notes, THRESHOLDED_NOTE), None
     else:
-        curves = Curves(*picked.curves) if with_curves else None
+        curves = Curves(*picked.curves)
     return Peaks(
         mz, height, area, fwhm, snr, start, end, dict(zip(EXTRA_COLUMNS, extra, strict=True)), learned, notes, curves
     )

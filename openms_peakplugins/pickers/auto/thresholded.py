@@ -1,7 +1,6 @@
 """Picking a spectrum whose noise the instrument has cut away: what it kept is reported, less side lobes and spikes."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,8 +8,7 @@ from ...estimation.noise import ZONE
 from ...estimation.response import Tables
 from ...estimation.stripping import SHORTEST_ISLAND
 from ...estimation.summits import thresholded_summits
-from ...methods.signal import Signal
-from ...numerics.arrays import Floats, kernel, subkernel
+from ...numerics.arrays import Floats, kernel
 from ...numerics.ranks import quantile
 from .components import COMPONENT, describe
 from .grid import expected_fwhm, step_at
@@ -18,29 +16,9 @@ from .results import Picked, resolving_power, to_columns
 from .safety_net import CLEAR, width_drift, without_side_lobes
 from .significance import false_per_fwhm, q_values
 
-# A scan takes about as long as handing the GIL to another thread and back, so one call picks so many.
-_SCANS_PER_CALL = 16
-
-
-def pick_thresholded(signals: Sequence[Signal], tables: Tables) -> list[Picked]:
-    picked: list[Picked] = []
-    for first in range(0, len(signals), _SCANS_PER_CALL):
-        scans = [(each.mz, each.intensity) for each in signals[first : first + _SCANS_PER_CALL]]
-        # A tuple of another length would be compiled anew.
-        picked += _pick_scans((*scans, *scans[:1] * (_SCANS_PER_CALL - len(scans))), len(scans), tables)
-    return picked
-
 
 @kernel
-def _pick_scans(scans: tuple[tuple[Floats, Floats], ...], count: int, tables: Tables) -> list[Picked]:
-    picked = []
-    for k in range(count):
-        picked.append(_pick_scan(scans[k][0], scans[k][1], tables))
-    return picked
-
-
-@subkernel
-def _pick_scan(mz: Floats, y: Floats, tables: Tables) -> Picked:
+def pick_thresholded(mz: Floats, y: Floats, tables: Tables) -> Picked:
     summits, level, _ = thresholded_summits(y, tables.sharpening)
     summits = without_side_lobes(summits, mz, tables)
     peaks, noise, false = np.empty(len(summits), COMPONENT), np.empty(len(summits)), np.empty(len(summits))
