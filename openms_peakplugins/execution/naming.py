@@ -15,6 +15,8 @@ OUTPUT_TYPES = {
     "imzML": "out",
     "featureXML": "out_features",
     "tsv": "out_tsv",
+    "csv": "out_tsv",
+    "xlsx": "out_tsv",
     "html": "out_report",
 }
 
@@ -23,7 +25,9 @@ def output_paths(inputs: Sequence[Path], folder: Path, types: Sequence[str]) -> 
     if unknown := [name for name in types if name not in OUTPUT_TYPES]:
         raise ParameterError(f"parameter 'out_types' must hold some of {', '.join(OUTPUT_TYPES)}, not {unknown[0]!r}")
     if len({OUTPUT_TYPES[name] for name in types}) < len(set(types)):
-        raise ParameterError("parameter 'out_types' may hold only one of mzML, mzML.gz and imzML")
+        raise ParameterError(
+            "parameter 'out_types' may hold only one of mzML, mzML.gz and imzML, and one kind of table"
+        )
     return [{OUTPUT_TYPES[name]: folder / f"{base}.{name}" for name in types} for base in _distinct_stems(inputs)]
 
 

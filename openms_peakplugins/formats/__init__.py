@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .common.atomic import Outputs, joining
-from .common.kinds import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, PathLike, input_kind, output_kind
+from .common.kinds import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, TABLE_EXTENSIONS, PathLike, input_kind, output_kind
 from .common.options import ReadOptions, WriteOptions
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "INPUT_EXTENSIONS",
     "OUTPUT_EXTENSIONS",
+    "TABLE_EXTENSIONS",
     "ReadOptions",
     "WriteOptions",
     "load",

@@ -6,6 +6,8 @@ from pyopenms import DriftTimeUnit, MSSpectrum
 
 _POLARITIES = {"POSITIVE": "positive", "NEGATIVE": "negative"}
 _UNSET_DRIFT_TIME = -1.0
+# As OpenMS and as TIMSCONVERT write it.
+_SPOT_KEYS = ("maldi_spot_id", "maldi spot identifier")
 
 
 def polarity_of(spectrum: MSSpectrum) -> str:
@@ -15,7 +17,7 @@ def polarity_of(spectrum: MSSpectrum) -> str:
 
 def spot_of(spectrum: MSSpectrum) -> str:
     """The place on a MALDI plate, or nothing."""
-    return str(spectrum.getMetaValue("maldi_spot_id")) if spectrum.metaValueExists("maldi_spot_id") else ""
+    return next((str(spectrum.getMetaValue(key)) for key in _SPOT_KEYS if spectrum.metaValueExists(key)), "")
 
 
 def drift_of(spectrum: MSSpectrum) -> dict[str, Any]:

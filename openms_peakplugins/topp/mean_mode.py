@@ -3,6 +3,7 @@
 from typing import Any, cast
 
 from ..errors import ParameterError
+from ..formats import TABLE_EXTENSIONS
 from ..methods.method import Method, PickerMethod
 from ..study.mean_spectrum import MeanSettings
 from .tool import Call, Section, output_file
@@ -11,7 +12,7 @@ OUTPUTS = (
     output_file(
         "out_matrix",
         "Pick the mean of all input spectra: a table with a row per spectrum, a column per peak.",
-        ("tsv",),
+        TABLE_EXTENSIONS,
     ),
     output_file("out_consensus", "The same, with a consensus feature for each peak.", ("consensusXML",)),
     output_file("out_mean", "The mean spectrum, as a profile.", ("mzML", "mzML.gz")),

@@ -21,7 +21,7 @@ from ..evaluation.simulators.tissue import TissueSettings, simulate_tissue
 from ..evaluation.simulators.top_down import TopDownSettings
 from ..evaluation.simulators.two_components import TwoComponentSettings
 from ..evaluation.truth import COLUMNS
-from ..formats import open_sink
+from ..formats import TABLE_EXTENSIONS, open_sink
 from ..formats.common.atomic import Outputs
 from ..formats.results.table import open_table
 from ..methods.method import Citation
@@ -122,7 +122,7 @@ TOOL = Tool(
         output_file(
             "out", "The profile spectra; as imzML, a tissue section.", ("mzML", "mzML.gz", "imzML"), required=True
         ),
-        output_file("out_truth", "The true peaks, as PeakPickerBenchmark reads them.", ("tsv",)),
+        output_file("out_truth", "The true peaks, as PeakPickerBenchmark reads them.", TABLE_EXTENSIONS),
         Parameter("model", str, _DEFAULT_MODEL, "The simulator; each has a section below.", choices=tuple(_SECTIONS)),
         COUNT,
         SEED,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from ..errors import MissingParameterError, ParameterError
 from ..execution.naming import OUTPUT_TYPES
-from ..formats import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, ReadOptions, WriteOptions
+from ..formats import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, TABLE_EXTENSIONS, ReadOptions, WriteOptions
 from ..methods.method import Method, PickerMethod
 from ..methods.settings import Parameter
 from ..patterns.settings import FeatureType, PatternSettings
@@ -38,7 +38,7 @@ _INPUT = input_file(
 _PICKER_OUTPUTS = (
     output_file("out", "The centroided spectra.", OUTPUT_EXTENSIONS),
     output_file("out_features", "A feature for each peak or isotope pattern.", ("featureXML",)),
-    output_file("out_tsv", "A table with a row for each peak.", ("tsv",)),
+    output_file("out_tsv", "A table with a row for each peak.", TABLE_EXTENSIONS),
     output_file("out_report", "A page with a summary and zoomable plots; it needs no network.", ("html",)),
 )
 _OUT_MODEL = output_file("out_model", "What was learned of the instrument, for -model.", ("json",))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MissingParameterError
-from ..formats import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS
+from ..formats import INPUT_EXTENSIONS, OUTPUT_EXTENSIONS, TABLE_EXTENSIONS
 from ..methods import registry
 from ..methods.method import Citation
 from ..methods.settings import Parameter
@@ -26,11 +26,11 @@ _SHEETS = (
     input_file("targets", "m/z values that become the columns, in place of all peaks.", _SHEET),
 )
 _OUTPUTS = (
-    output_file("out", "Normalised areas: a row for each sample, and a column for each peak.", ("tsv",)),
+    output_file("out", "Normalised areas: a row for each sample, and a column for each peak.", TABLE_EXTENSIONS),
     output_file("out_report", "A page with shifts, clusters, replicates and peaks; it needs no network.", ("html",)),
-    output_file("out_errors", "The standard error of each area, in the same layout.", ("tsv",)),
-    output_file("out_samples", "A row for each sample: its group, flags, scale and shift.", ("tsv",)),
-    output_file("out_peaks", "A row for each peak: its m/z, width, S/N and mean area.", ("tsv",)),
+    output_file("out_errors", "The standard error of each area, in the same layout.", TABLE_EXTENSIONS),
+    output_file("out_samples", "A row for each sample: its group, flags, scale and shift.", TABLE_EXTENSIONS),
+    output_file("out_peaks", "A row for each peak: its m/z, width, S/N and mean area.", TABLE_EXTENSIONS),
     output_file("out_consensus", "The table, with a consensus feature for each peak.", ("consensusXML",)),
     output_file("out_aligned", "The aligned profile spectra.", OUTPUT_EXTENSIONS),
     output_file("out_centroids", "Each spectrum's clear peaks, at the m/z of the columns.", OUTPUT_EXTENSIONS),

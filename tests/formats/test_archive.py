@@ -8,8 +8,10 @@ import zipfile
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats import load, open_source, store
+from openms_peakplugins.execution.study.inputs import open_runs
+from openms_peakplugins.formats import ReadOptions, load, open_source, store
 from openms_peakplugins.formats.common import limits
+from openms_peakplugins.openms.study.samples import Sample, named_after_files
 from tests.formats.bruker.plates import spot
 from tests.formats.support import image, names_in, points_of, refused, run
 
@@ -120,3 +122,34 @@ def test_truncated(tmp_path, suffix, size):
 def test_without_spectra(tmp_path):
     with refused(errors.InputEmptyError, "a.zip", "holds no"):
         load(packed(tmp_path / "a.zip", {"notes.md": b"Hello"}))
+
+
+@pytest.mark.parametrize("spectra", [1, 2])
+def test_a_zipped_plate_keeps_its_folders(tmp_path, spectra):
+    for place in ("ill/p1/a", "ill/p1/b", "well/p2/a"):
+        (tmp_path / "plate" / place).parent.mkdir(parents=True, exist_ok=True)
+        store(tmp_path / "plate" / f"{place}.mzML", run(spectra))
+
+    def samples_in(path):
+        runs = open_runs(path, ReadOptions(), False, search=True)
+        found = [Sample.of(each.name, 0, spectrum, each.location) for each in runs for spectrum in each.spectra()]
+        return [(sample.name, sample.specimen, sample.group) for sample in named_after_files(found)]
+
+    zipped = samples_in(shutil.make_archive(tmp_path / "packed", "zip", tmp_path, "plate"))
+    assert zipped == samples_in(tmp_path / "plate")
+    assert zipped[-1][1:] == ("well/p2", "well")
+
+
+@pytest.mark.parametrize("suffix", [".zip", ".tar"])
+@pytest.mark.parametrize("second", ["x\\A1.txt", "x/A1.txt/A2.txt"])
+def test_two_entries_with_one_name(tmp_path, suffix, second):
+    with refused(errors.InputCorruptError, f"a{suffix}", "two entries named"):
+        load(packed(tmp_path / f"a{suffix}", {"x/A1.txt": TABLE, second: TABLE * 2}))
+
+
+def test_folders_too_deep(tmp_path):
+    with refused(errors.IncompatibleDataError, "a.zip", "limit of 100 folder levels"):
+        load(packed(tmp_path / "a.zip", {"x/" * 1500 + "A1.txt": TABLE}))
+    (tmp_path / ("x/" * 102)).mkdir(parents=True)
+    with refused(errors.IncompatibleDataError, tmp_path / "x", "more than 100 folder levels"):
+        load(tmp_path / "x")

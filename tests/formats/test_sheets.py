@@ -1,9 +1,12 @@
+import zipfile
+
 import openpyxl
+import pandas as pd
 import pytest
 
 from openms_peakplugins import InputCorruptError, InputEmptyError, PeakPluginsWarning
 from openms_peakplugins.formats.sheets.mass_list import read_masses
-from openms_peakplugins.formats.sheets.sample_sheet import read_design
+from openms_peakplugins.formats.sheets.sample_sheet import design_of_columns, read_design
 
 ROWS = [(("A1",), "Müller, 1", "ill"), (("A2",), "7", "")]
 
@@ -26,7 +29,7 @@ def rows_of(path):
     [
         ('spot,sample,group\nA1,"Müller, 1",ill\nA2,7,\n', "utf-8-sig"),
         (
-            "Plate of Monday;;\r\n\r\nGroup; Spot ;Sample name;Note\r\nill;A1;Müller, 1;x\r\n;;;\r\nNA;A2;7\r\n",
+            "Plate of Monday;;\r\n\r\nGroup; Spot ;Sample name;Note\r\nill;A1;Müller, 1;x\r\n;;;\r\n;A2;7\r\n",
             "utf-8",
         ),
         ("spot\tsample\tgroup\n# left out\nA1\tMüller, 1\till\nA2\t7", "utf-16"),
@@ -60,9 +63,100 @@ def test_a_workbook(tmp_path):
     assert read_masses(tmp_path / "sheet.xlsx").mz.tolist() == [1046.54, 1296]
 
 
+def workbook(*groups):
+    book = openpyxl.Workbook()
+    for row in [("spot", "group"), *((f"A{number}", group) for number, group in enumerate(groups, 1))]:
+        book.active.append(row)
+    return book
+
+
+def groups_in(book, path, *edits):
+    """`edits` turn openpyxl's XML into what another program writes."""
+    book.save(path / "plain.xlsx")
+    with zipfile.ZipFile(path / "plain.xlsx") as plain, zipfile.ZipFile(path / "sheet.xlsx", "w") as edited:
+        for name in plain.namelist():
+            content = plain.read(name).replace(b"<v></v>", b"<v/>").replace(b"<v />", b"<v/>")
+            for old, new in edits:
+                content = content.replace(old, new)
+            edited.writestr(name, content)
+    return [row.group for row in read_design(path / "sheet.xlsx").rows]
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
+    book = workbook("ill", None, "well", None, None)
+    book.active.merge_cells("B2:B3")
+    book.active.merge_cells("B4:C5")
+    assert groups_in(book, tmp_path) == ["ill", "ill", "well", "well", ""]
+
+
+def test_the_first_sheet_that_can_be_seen_is_read(tmp_path):
+    book = workbook("new")
+    for title, place in (("hidden", 0), ("other", 2)):
+        sheet = book.create_sheet(title, place)
+        sheet.append(["spot", "group"])
+        sheet.append(["A1", title])
+    book.create_sheet("empty", 0)
+    book["hidden"].sheet_state = "hidden"
+    with pytest.warns(PeakPluginsWarning, match="read the sheet 'Sheet', and not 'other'$"):
+        assert groups_in(book, tmp_path) == ["new"]
+
+
+@pytest.mark.parametrize("stored", [b"<v/>", b"<v>0</v>"], ids=["openpyxl", "XlsxWriter"])
+def test_a_formula_that_was_never_calculated_is_refused(tmp_path, stored):
+    with pytest.raises(InputCorruptError, match="formula in cell B3 has no stored value"):
+        groups_in(workbook("ill", "=B2"), tmp_path, (b"<v/>", stored))
+
+
+def test_a_calculated_formula_gives_its_value(tmp_path):
+    as_excel_saves = (b'fullCalcOnLoad="1"', b""), (b'"B3"', b'"B3" t="str"'), (b"1-1</f><v/>", b"1-1</f><v>0</v>")
+    assert groups_in(workbook("=1-1", '=""'), tmp_path, *as_excel_saves) == ["0", ""]
+
+
+def test_any_text_is_a_name_and_only_no_value_is_none(saved):
+    groups = ["-", "null", "NA", "None", "nan"]
+    text = "spot,group\n" + "".join(f"A1,{group}\n" for group in groups)
+    assert [row.group for row in read_design(saved(text)).rows] == groups
+    frame = pd.DataFrame({"spot": "A1", "group": [*groups, None, pd.NA], "sample": [1, 2, 3, 4, 5, 6, None]})
+    rows = design_of_columns(frame).rows
+    assert [(row.group, row.specimen) for row in rows] == list(zip([*groups, "", ""], [*"123456", ""], strict=True))
+
+
+FILES = "Fraction_Group\tFraction\tSpectra_Filepath\tLabel\tSample\n1\t1\ta.mzML\t1\t7\n2\t1\tb.mzML\t1\t5\n\n"
+SAMPLES = "Sample\tMSstats_Condition\tDose\n5\twell\t0\n7\till\t20\n"
+ONE_TABLE = (
+    "Fraction_Group\tSpectra_Filepath\tLabel\tSample\tDose\tMSstats_Condition\n"
+    "1\ta.mzML\t1\t7\t20\till\n2\tb.mzML\t1\t5\t0\twell\n"
+)
+
+
+@pytest.mark.parametrize("text", [FILES + SAMPLES, (FILES + SAMPLES).replace("\t", ";"), ONE_TABLE])
+def test_the_design_of_openms(text, saved):
+    assert rows_of(saved(text)) == [(("a.mzML",), "7", "ill"), (("b.mzML",), "5", "well")]
+    assert [row.annotations["Dose"] for row in read_design(saved(text)).rows] == ["20", "0"]
+
+
+def test_a_channel_is_no_group_and_a_fraction_no_replicate(saved):
+    with pytest.warns(PeakPluginsWarning, match="has fractions"):
+        assert [group for *_, group in rows_of(saved(FILES.replace("2\t1\tb", "1\t2\tb")))] == ["", ""]
+
+
+def test_sdrf(saved):
+    header = "Source Name|characteristics[age]|assay name|comment[label]|comment[label]|comment[data file]"
+    lines = [
+        f"{header}|factor value[disease]|Factor Value [time]",
+        "p1|40Y|run 1|x|y|a.raw|ill|1 h",
+        "p2|not available|run 2|x|y|b.raw|well|not applicable",
+    ]
+    path = saved("\n".join(lines).replace("|", "\t"))
+    assert rows_of(path) == [(("a.raw",), "p1", "ill, 1 h"), (("b.raw",), "p2", "well")]
+    assert [row.annotations["characteristics[age]"] for row in read_design(path).rows] == ["40Y", ""]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (FILES + SAMPLES.replace("7", "8"), "line 2: the sample '7' is not in the table of samples"),
+        (FILES + SAMPLES.replace("7", "5"), "line 7: the sample '5' is described twice"),
         ("A1,p,ill\nA2,q,well\n", "has no header"),
         ("spot,group\n", "no row that names a spectrum"),
         ("spot,sample,group\nA1,Müller, 1,ill\n", "line 2 has more cells than the header"),

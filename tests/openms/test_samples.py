@@ -1,10 +1,11 @@
 from pathlib import PurePosixPath
 
 import pytest
+from pyopenms import MSSpectrum
 
 from openms_peakplugins import IncompatibleDataError
 from openms_peakplugins.formats.sheets.sample_sheet import design_of
-from openms_peakplugins.openms.study.design import with_design
+from openms_peakplugins.openms.study.design import annotation_columns, with_design
 from openms_peakplugins.openms.study.samples import Sample, named, named_after_files, unique
 
 
@@ -97,3 +98,36 @@ def test_what_meets_no_partner_is_named():
 def test_a_sheet_that_is_not_clear_is_refused(lines, message):
     with pytest.raises(IncompatibleDataError, match=message):
         designed(PLATE, *lines)
+
+
+def test_a_missing_group_and_a_placeholder_are_named():
+    _, notes = designed(PLATE, "folder,spot,sample,group", "x,A1,-,-", "x,A10,q,", "y,A1,r,NA")
+    assert [note.removeprefix("sheet: ").split(";")[0] for note in notes] == [
+        "no group is given in line 3",
+        "'NA' was taken for the name of a group",
+        "'-' was taken for the name of a specimen",
+    ]
+
+
+def test_a_sheet_may_name_the_raw_files_that_were_converted():
+    samples = named_after_files(samples_at("a.mzML", "b.mzML"))
+    samples, notes = designed(samples, "file,group", "a.RAW,ill", "ftp://archive/2024/b.d.zip,well")
+    assert ([sample.group for sample in samples], notes) == (["ill", "well"], [])
+
+
+def test_the_other_columns_of_a_sheet_are_carried():
+    samples, _ = designed(PLATE, "Plate,spot,group,age,code,scale", "x,A1,ill,40,007,a", "x,A10,ill,-2.5,8,b")
+    assert annotation_columns(samples, ["spot", "scale"]) == {
+        "Plate": ["x", "x", "x", ""],
+        "spot (sheet)": ["A1", "A1", "A10", ""],
+        "age": [40, 40, -2.5, None],
+        "code": ["007", "007", "8", ""],
+        "scale (sheet)": ["a", "a", "b", ""],
+    }
+
+
+@pytest.mark.parametrize("key", ["maldi_spot_id", "maldi spot identifier"])
+def test_a_sheet_finds_the_spot_that_a_converter_has_noted(key):
+    spectrum = MSSpectrum()
+    spectrum.setMetaValue(key, "B2")
+    assert designed([Sample.of("plate.mzML", 0, spectrum)], "spot,group", "B02,ill")[0][0].group == "ill"

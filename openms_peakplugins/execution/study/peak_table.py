@@ -17,7 +17,7 @@ from ...formats.common.atomic import Outputs
 from ...formats.common.kinds import PathLike, output_kind
 from ...formats.results.features import store_consensus
 from ...formats.sheets.mass_list import read_masses
-from ...formats.sheets.sample_sheet import design_of, read_design
+from ...formats.sheets.sample_sheet import design_of_columns, read_design
 from ...methods import registry
 from ...methods.peaks import Peaks
 from ...openms.algorithm import warn
@@ -256,14 +256,7 @@ def _design(given: Any, options: ReadOptions) -> Design | None:
         return None
     if isinstance(given, str | os.PathLike):
         return read_design(Path(given), options.encoding)
-    if getattr(getattr(given, "index", None), "name", None):  # a DataFrame whose index is one of the columns
-        given = given.reset_index()
-    if not hasattr(given, "items"):
-        raise TypeError(f"design must be a path, a DataFrame or a dict of columns, not {type(given).__name__}")
-    columns = [[str(name), *("" if cell is None else str(cell) for cell in cells)] for name, cells in given.items()]
-    if len({len(column) for column in columns}) != 1:
-        raise ParameterError("the columns of the design must be equally long")
-    return design_of("the design", dict(enumerate(map(list, zip(*columns, strict=True)), 1)))
+    return design_of_columns(given)
 
 
 def _masses(given: Masses | None, name: str, options: ReadOptions) -> MassList | None:

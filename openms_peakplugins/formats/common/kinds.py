@@ -27,6 +27,7 @@ _EXTENSIONS = {
 # Without the dot. Any letter case is taken, and so are a Bruker `fid` and folders, which have no extension.
 INPUT_EXTENSIONS = (*chain(*_EXTENSIONS.values()), "xml", "mzML.gz", "mzXML.gz", "tar.gz")
 OUTPUT_EXTENSIONS = ("mzML", "mzML.gz", "imzML")
+TABLE_EXTENSIONS = ("tsv", "csv", "xlsx")
 
 DATAANALYSIS_SCAN = re.compile(r"(?i)\ufeff?\s*[\d.]+(?:e[+-]?\d+)?,[^,\n]?,[^,\n]*,ms\d*,")
 

@@ -7,7 +7,16 @@ from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import NDArray
-from pyopenms import FloatDataArray, IntegerDataArray, IonSource, MSSpectrum, Precursor, ScanWindow, SourceFile
+from pyopenms import (
+    FloatDataArray,
+    IntegerDataArray,
+    IonSource,
+    MSExperiment,
+    MSSpectrum,
+    Precursor,
+    ScanWindow,
+    SourceFile,
+)
 
 from .inputs import as_given, as_number, reading
 from .kinds import stem
@@ -19,6 +28,18 @@ NO_NATIVE_ID_FORMAT = "no nativeID format"
 _POLARITIES = {
     **dict.fromkeys(("+", "1", "+1", "positive"), IonSource.Polarity.POSITIVE),
     **dict.fromkeys(("-", "-1", "negative"), IonSource.Polarity.NEGATIVE),
+}
+# How a file's name ends, and the term of PSI-MS for its format.
+_FORMAT_TERMS = {
+    r"(^|[/\\])fid": "Bruker FID format",
+    r"\.baf": "Bruker BAF format",
+    r"\.yep": "Bruker/Agilent YEP format",
+    r"_func\d+\.dat": "Waters raw format",
+    r"\.wiff": "ABI WIFF format",
+    r"\.mzxml": "ISB mzXML format",
+    r"\.mzdata": "PSI mzData format",
+    r"\.mzml": "mzML format",
+    r"\.(txt|csv|tsv)": "text format",
 }
 
 
@@ -54,17 +75,30 @@ def attach_arrays(spectrum: MSSpectrum, arrays: dict[str, NDArray]) -> None:
     spectrum.setIntegerDataArrays(integers)
 
 
-def source_file(path: Path, format_name: str = "text format") -> SourceFile:
-    """`format_name` is a term of PSI-MS. It has none for JCAMP-DX, mMass or Ciphergen, which count as text."""
+def source_file(path: Path) -> SourceFile:
     origin, place = SourceFile(), Path(as_given(str(path))).absolute()
     origin.setNameOfFile(printable(place.name))
     origin.setPathToFile(place.parent.as_uri())
-    origin.setFileType(format_name)
+    origin.setFileType(_format_term(path.name) or "text format")  # PSI-MS has none for JCAMP-DX, mMass or Ciphergen
     origin.setNativeIDType(NO_NATIVE_ID_FORMAT)
     with reading(path), path.open("rb") as stream:
         checksum = hashlib.file_digest(stream, lambda: hashlib.sha1(usedforsecurity=False))
     origin.setChecksum(checksum.hexdigest(), SourceFile.ChecksumType.SHA1)
     return origin
+
+
+def label_source_files(settings: MSExperiment) -> None:
+    """For a source whose formats it does not know, pyOpenMS would write that it is mzData, with IDs `spectrum=N`."""
+    files = settings.getSourceFiles()
+    for file in files:
+        if not file.getFileType().endswith(("format", "file")):
+            file.setFileType(_format_term(file.getNameOfFile()) or file.getFileType())
+        file.setNativeIDType(file.getNativeIDType() or NO_NATIVE_ID_FORMAT)
+    settings.setSourceFiles(files)
+
+
+def _format_term(name: str) -> str:
+    return next((term for ending, term in _FORMAT_TERMS.items() if re.search(rf"(?i){ending}(\.gz)?$", name)), "")
 
 
 def new_spectrum(origin: SourceFile, name: str, native_id: str, mz: NDArray, intensity: NDArray) -> MSSpectrum:

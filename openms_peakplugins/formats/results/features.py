@@ -11,7 +11,7 @@ from ...errors import CannotWriteError
 from ..common.atomic import Outputs, joining, writing
 from ..common.console import captured_console
 from ..common.kinds import PathLike
-from ..common.markup import FORBIDDEN_BYTES
+from ..common.markup import FORBIDDEN_BYTES, escaped
 
 _PROBE_BYTES = 1 << 20
 _WRONG_ENCODING = b'"ISO-8859-1"'
@@ -25,8 +25,22 @@ def store_features(path: PathLike, features: pyopenms.FeatureMap, outputs: Outpu
 
 def store_consensus(path: PathLike, consensus: pyopenms.ConsensusMap, outputs: Outputs | None = None) -> None:
     """Write consensusXML completely, or not at all."""
-    with joining(outputs) as group:
-        stage_map(Path(path), "consensusXML", pyopenms.ConsensusXMLFile(), consensus, group)
+    headers = consensus.getColumnHeaders()
+    consensus.setColumnHeaders({number: _escaped(header) for number, header in consensus.getColumnHeaders().items()})
+    try:  # the map may be too large to copy
+        with joining(outputs) as group:
+            stage_map(Path(path), "consensusXML", pyopenms.ConsensusXMLFile(), consensus, group)
+    finally:
+        consensus.setColumnHeaders(headers)
+
+
+def _escaped(header: pyopenms.ColumnHeader) -> pyopenms.ColumnHeader:
+    """pyOpenMS escapes a column's meta values, but not their keys, its file name or its label."""
+    header.filename, header.label = escaped(header.filename).decode(), escaped(header.label).decode()
+    values = header.getMetaValues()
+    header.clearMetaInfo()
+    header.setMetaValues({escaped(key).decode(): value for key, value in values.items()})
+    return header
 
 
 def stage_map(path: Path, kind: str, writer: Any, content: Any, outputs: Outputs) -> Path:

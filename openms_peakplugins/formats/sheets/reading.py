@@ -1,19 +1,18 @@
-"""Small tables that people type: text with any delimiter, or the first sheet of an Excel workbook."""
+"""Small tables that people type: text with any delimiter, or an Excel workbook."""
 
 import codecs
 import csv
 import re
-import zipfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputCorruptError, InputEmptyError
-from ..common.inputs import open_input, reading, warn, wide_encoding
+from ..common.inputs import open_input, warn, wide_encoding
 from ..common.options import ReadOptions, how_to_set
 from ..spectra.text.lines import read_lines
+from .workbook import Rows, read_workbook
 
-_MOST_ROWS = 200_000
 _HEAD_BYTES = 1 << 20
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DELIMITERS = "\t;|,"
@@ -25,7 +24,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 class Sheet:
     """The rows that are not blank, by their line numbers. `delimiter` is empty if the lines were not split."""
 
-    rows: dict[int, list[str]]
+    rows: Rows
     delimiter: str = "\t"
 
 
@@ -35,7 +34,7 @@ def read_sheet(path: Path, encoding: str = "auto", delimiters: str = _DELIMITERS
     signature = head[: len(_ZIP)]
     if signature == _OLD_EXCEL:
         raise InputCorruptError(f"{path}: is an Excel 97 or a protected workbook; save it as plain .xlsx, or as CSV")
-    sheet = _read_workbook(path) if signature == _ZIP else _read_text(path, encoding, delimiters)
+    sheet = Sheet(read_workbook(path)) if signature == _ZIP else _read_text(path, encoding, delimiters)
     rows = {line: [cell.strip() for cell in cells] for line, cells in sheet.rows.items() if "".join(cells).strip()}
     if signature != _ZIP and encoding == "auto" and not _is_unicode(head):
         warn(path, f"is not Unicode, and was read as Windows-1252; if names look wrong, set {how_to_set('encoding')}")
@@ -50,26 +49,6 @@ def _is_unicode(head: bytes) -> bool:
     except UnicodeDecodeError:
         return wide_encoding(head) is not None
     return True
-
-
-def _read_workbook(path: Path) -> Sheet:
-    import openpyxl
-
-    rows = {}
-    with reading(path), path.open("rb") as stream:
-        try:
-            table = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets[0]
-            table.reset_dimensions()  # some programs declare the wrong size
-            for line, cells in enumerate(table.iter_rows(values_only=True, max_row=None), 1):
-                if any(cell is not None for cell in cells):
-                    rows[line] = ["" if cell is None else str(cell) for cell in cells]
-                if len(rows) > _MOST_ROWS:
-                    raise InputCorruptError(f"{path}: has more than {_MOST_ROWS:,} rows, which is the limit")
-        except InputCorruptError:
-            raise
-        except (zipfile.BadZipFile, KeyError, IndexError, ValueError, SyntaxError, OSError) as error:
-            raise InputCorruptError(f"{path}: is not an Excel workbook, or is damaged ({error})") from None
-    return Sheet(rows)
 
 
 def _read_text(path: Path, encoding: str, delimiters: str) -> Sheet:

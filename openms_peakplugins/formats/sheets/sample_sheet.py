@@ -5,10 +5,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
-from ...errors import InputCorruptError
+from ...errors import InputCorruptError, ParameterError
 from ...openms.study.design import Design, DesignRow
+from ...openms.study.samples import unique
 from ..common.inputs import quoted
+from .dialects import as_plain_sheet
 from .reading import read_sheet
 
 # A column's name counts without case, blanks and punctuation. Of several for one role, the first here is taken.
@@ -25,7 +28,8 @@ _NAMES = {
 _KEYS = ("folder", "file", "spot", "spectrum")
 # These name the spectrum itself where no other column does.
 _OWN_NAMES = ("sample", "samplename", "sampleid", "name", "id")
-_MISSING = frozenset(("na", "n/a", "#n/a", "nan", "null", "-"))
+# How None, and what pandas and NumPy have for it, print.
+_NO_VALUE = ("None", "nan", "<NA>", "NaT")
 _GUARDED_FORMULA = re.compile(r"'(?=\s*[=+\-@])")
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+)?")
 
@@ -34,7 +38,20 @@ def read_design(path: Path, encoding: str = "auto") -> Design:
     """Lines above the header, such as a title, are passed over."""
     sheet = read_sheet(path, encoding)
     rows = sheet.rows if sheet.delimiter else {line: _split_at_blanks(cells[0]) for line, cells in sheet.rows.items()}
-    return design_of(str(path), rows)
+    return design_of(str(path), as_plain_sheet(path, rows))
+
+
+def design_of_columns(given: Any) -> Design:
+    """From a DataFrame, or from a dict of columns."""
+    if getattr(getattr(given, "index", None), "name", None):  # a DataFrame whose index is one of the columns
+        given = given.reset_index()
+    if not hasattr(given, "items"):
+        raise TypeError(f"design must be a path, a DataFrame or a dict of columns, not {type(given).__name__}")
+    columns = [[str(name), *map(_cell_of, values)] for name, values in given.items()]
+    if len({len(column) for column in columns}) != 1:
+        raise ParameterError("the columns of the design must be equally long")
+    rows = dict(enumerate(map(list, zip(*columns, strict=True)), 1))
+    return design_of("the design", as_plain_sheet(Path("the design"), rows))
 
 
 def design_of(source: str, rows: Mapping[int, list[str]]) -> Design:
@@ -50,8 +67,9 @@ def design_of(source: str, rows: Mapping[int, list[str]]) -> Design:
     for place in columns.values():
         if Counter(map(_plain, header))[_plain(header[place])] > 1:
             raise InputCorruptError(f"{source}: line {first}: two columns are named {quoted(header[place])}")
-    below = {line: cells for line, cells in rows.items() if line > first and cells != header}
-    found = [_row(source, line, cells, columns, len(header)) for line, cells in below.items() if not _is_comment(cells)]
+    below = {line: cells for line, cells in rows.items() if line > first and cells != header and not _is_comment(cells)}
+    others = _other_columns(header, columns)
+    found = [_row(source, line, cells, columns, others, len(header)) for line, cells in below.items()]
     if not (listed := tuple(row for row in found if row.keys or row.index is not None)):
         raise InputCorruptError(f"{source}: has no row that names a spectrum below its header")
     return Design(source, listed)
@@ -78,17 +96,28 @@ def _is_header(columns: Mapping[str, int]) -> bool:
     return bool(keys) and any(columns[role] not in keys for role in ("specimen", "group") if role in columns)
 
 
-def _row(source: str, line: int, cells: list[str], columns: Mapping[str, int], width: int) -> DesignRow:
+def _other_columns(header: list[str], columns: Mapping[str, int]) -> dict[str, int]:
+    """Those that the table of samples would not show anyway."""
+    shown = {place for role, place in columns.items() if role not in ("folder", "spot")}
+    places = [place for place, name in enumerate(header) if name and place not in shown]
+    return dict(zip(unique([_text(header[place]) for place in places]), places, strict=True))
+
+
+def _row(
+    source: str, line: int, cells: list[str], columns: Mapping[str, int], others: Mapping[str, int], width: int
+) -> DesignRow:
     if any(cells[width:]):
         raise InputCorruptError(f"{source}: line {line} has more cells than the header; put text with commas in quotes")
-    values = {role: _text(cells[place]) if place < len(cells) else "" for role, place in columns.items()}
+    texts = [*map(_text, cells), *[""] * (width - len(cells))]
+    values = {role: texts[place] for role, place in columns.items()}
+    annotations = {name: texts[place] for name, place in others.items()}
     index = _WHOLE_NUMBER.fullmatch(values.get("index", ""))
     if values.get("index") and not index:
         raise InputCorruptError(f"{source}: line {line}: the spectrum_index {quoted(values['index'])} is not a number")
     keys = tuple(filter(None, (values.get(role) for role in _KEYS)))
     is_own_name = columns.get("specimen") == columns.get("spectrum")
     specimen = "" if is_own_name else values.get("specimen", "")
-    return DesignRow(line, keys, int(index[1]) if index else None, specimen, values.get("group", ""))
+    return DesignRow(line, keys, int(index[1]) if index else None, specimen, values.get("group", ""), annotations)
 
 
 def _plain(name: str) -> str:
@@ -98,7 +127,14 @@ def _plain(name: str) -> str:
 def _text(cell: str) -> str:
     """Our own tables put an apostrophe before what a spreadsheet would run as a formula."""
     text = unicodedata.normalize("NFC", " ".join(cell.split()))
-    return "" if text.casefold() in _MISSING else text[1:] if _GUARDED_FORMULA.match(text) else text
+    return text[1:] if _GUARDED_FORMULA.match(text) else text
+
+
+def _cell_of(value: Any) -> str:
+    """pandas turns a column of whole numbers into floats if one is missing."""
+    if isinstance(value, str):
+        return value
+    return "" if str(value) in _NO_VALUE else str(value).removesuffix(".0")
 
 
 def _is_comment(cells: list[str]) -> bool:

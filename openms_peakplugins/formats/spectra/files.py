@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate, groupby
 from pathlib import Path
 
 from pyopenms import MSExperiment, MSSpectrum
 
 from ..common.kinds import stem
-from ..common.making import id_pair
+from ..common.making import id_pair, source_file
 from ..common.options import ReadOptions
 from ..common.source import ListedSource, Source, printable
 from .bruker.reader import open_bruker
@@ -43,13 +44,14 @@ READERS: dict[str, Callable[[Path, ReadOptions], Source]] = {
 
 
 class JoinedSource(Source):
-    """The spectra of several files in turn, with the settings of the first. Each native ID names its file."""
+    """The spectra of several files in turn, with the settings of the first. Each tells which file it is from."""
 
     def __init__(self, folder: Path, parts: Sequence[Source]) -> None:
         self.path, self.settings, self._parts = folder, parts[0].settings, parts
         self.files = tuple(file for part in parts for file in part.files)
         self.random_access = all(part.random_access or part.spectrum_count == 1 for part in parts)
         self._starts = [0, *accumulate(part.spectrum_count for part in parts)]
+        self._origin = lru_cache(1)(source_file)
 
     @property
     def spectrum_count(self) -> int:
@@ -68,6 +70,8 @@ class JoinedSource(Source):
         own = spectrum.getNativeID().removeprefix(printable(id_pair("file", part.path.name)))
         place = printable(id_pair("file", part.path.relative_to(self.path).as_posix()))
         spectrum.setNativeID(f"{place} {own.strip()}".strip())
-        if part.spectrum_count == 1 and not spectrum.getName():
-            spectrum.setName(printable(stem(part.path)))
+        if not spectrum.getName():
+            spectrum.setName(printable(stem(part.path) if part.spectrum_count == 1 else f"{part.path.name} {own}"))
+        if spectrum.getSourceFile().getNameOfFile() != printable(part.path.name):
+            spectrum.setSourceFile(self._origin(part.path))
         return spectrum

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ...errors import InputEmptyError, PeakPluginsError
+from ...errors import IncompatibleDataError, InputEmptyError, PeakPluginsError
 from ..common.inputs import listed, reading, warn
 from ..common.kinds import TEXT_EXTENSIONS, input_kind, kind_by_name
+from ..common.limits import MAX_FOLDER_DEPTH
 from ..common.options import ReadOptions, how_to_set
 from ..common.source import Source
 from .bruker.reader import open_bruker
@@ -39,14 +40,16 @@ def open_files(folder: Path, files: Sequence[Path], kinds: Sequence[str], option
     return _joined(folder, [path for path, kind in named.items() if kind == wanted], options)
 
 
-def files_below(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
+def files_below(folder: Path, seen: set[Path] | None = None, depth: int = 0) -> Iterator[Path]:
     seen = set() if seen is None else seen
     if folder.resolve() in seen:  # links may form a loop
         return
     seen.add(folder.resolve())
+    if depth > MAX_FOLDER_DEPTH:
+        raise IncompatibleDataError(f"{folder.parents[depth - 1]}: has more than {MAX_FOLDER_DEPTH} folder levels")
     for path in _entries(folder):
         if path.is_dir():
-            yield from files_below(path, seen)
+            yield from files_below(path, seen, depth + 1)
         else:
             yield path
 

@@ -62,7 +62,7 @@ def _write_all(archive: Path, entries: Iterator[_Entry], folder: Path, room: int
             skipped.append(quoted(entry.name))
             continue
         with content:
-            _write(archive, content, target, entry.size)
+            _write(archive, content, target, entry)
     return skipped
 
 
@@ -71,16 +71,21 @@ def _target(archive: Path, name: str, folder: Path) -> Path:
     path = PureWindowsPath(name)
     if path.anchor or any(not part.strip(". ") or PureWindowsPath(part).drive for part in path.parts):
         raise InputCorruptError(f"{archive}: the entry {quoted(name)} points outside the archive")
+    limits.check(archive, f"the entry {quoted(name)}", len(path.parts), limits.MAX_FOLDER_DEPTH, "folder levels")
     return folder.joinpath(*path.parts)
 
 
-def _write(archive: Path, content: IO[bytes], target: Path, size: int) -> None:
+def _write(archive: Path, content: IO[bytes], target: Path, entry: _Entry) -> None:
+    """Two entries may have one name, or names that this system does not tell apart."""
     where = f"the temporary copy of {quoted(target.name)} in {archive}"
     with writing(where):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if size > shutil.disk_usage(target.parent).free:
-            raise OSError("the temporary folder has no room for it; set TMPDIR to another")
-        stream = target.open("wb", buffering=0)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if entry.size > shutil.disk_usage(target.parent).free:
+                raise OSError("the temporary folder has no room for it; set TMPDIR to another")
+            stream = target.open("xb", buffering=0)
+        except (FileExistsError, NotADirectoryError):
+            raise InputCorruptError(f"{archive}: has two entries named {quoted(entry.name)}; pack it anew") from None
     with stream:
         while chunk := content.read(_CHUNK_BYTES):
             with writing(where):

@@ -61,12 +61,15 @@ def consensus_map(
 def _header(sample: Sample, size: int, unique_id: int) -> ColumnHeader:
     header = ColumnHeader()
     header.filename, header.label, header.size, header.unique_id = sample.file, sample.name, size, unique_id
+    header.setMetaValue("sample_name", sample.name)  # without it, OpenMS counts one sample for each file
     header.setMetaValue("spectrum_index", sample.index)
     header.setMetaValue("spectrum_native_id", sample.native_id)
     if sample.group:
         header.setMetaValue("group", sample.group)
     if sample.specimen != sample.name:
         header.setMetaValue("specimen", sample.specimen)
+    for name, text in sample.annotations.items():
+        header.setMetaValue(f"sheet:{name}", text)
     for axis, position in zip("xyz", sample.pixel, strict=False):
         header.setMetaValue(f"imzml:{axis}", position)
     return header

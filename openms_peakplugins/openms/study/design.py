@@ -2,17 +2,22 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ...errors import IncompatibleDataError
 from .samples import EXTENSION, SPOT_FOLDER, Sample, unique
 
 _WELL = re.compile(r"([a-z]{1,2})0*(\d+)")
-_ABSOLUTE = re.compile(r"[a-zA-Z]:[/\\]|[/\\]")
+_ABSOLUTE = re.compile(r"[a-zA-Z]+:[/\\]|[/\\]")
+_RAW_EXTENSION = re.compile(r"(?i)\.(raw|d|wiff2?|baf|t2d|lcd|mzml|mzxml)(\.zip|\.gz)?$")
 # Folders further up than this do not name a spectrum.
 _DEEPEST = 8
 _MOST_NAMED = 5
+# Every cell is a name, as `null` or `-` may well be. These more often stand for none, and earn a warning.
+_PLACEHOLDERS = {"group": r"#?n/?a|nan|#\w+[!?]", "specimen": r"#?n/?a|nan|#\w+[!?]|null|none|[-?]+"}
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 
 Key = tuple[str, ...]
 
@@ -24,6 +29,7 @@ class DesignRow:
     Attributes:
         keys: what a spectrum must all have: a file or folder, a spot, a name.
         index: the spectrum's place in its file, if the sheet gives it.
+        annotations: its other cells, by the names of their columns.
     """
 
     line: int
@@ -31,6 +37,7 @@ class DesignRow:
     index: int | None
     specimen: str
     group: str
+    annotations: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -61,18 +68,41 @@ def with_design(samples: Sequence[Sample], design: Design) -> tuple[list[Sample]
         notes.append(f"{design.source}: no spectrum was found for {listed}")
     if missing := [sample.name for number, sample in enumerate(samples) if number not in rows]:
         notes.append(f"{design.source}: has no row for {some(missing)}; they are in the table, without a group")
-    for kind in ("group", "specimen"):
-        spellings = defaultdict(list)
-        for label in dict.fromkeys(getattr(row, kind) for row in rows.values()):
-            spellings[label.casefold().rstrip(".")].append(repr(label))
-        if alike := [" and ".join(each) for each in spellings.values() if len(each) > 1]:
-            notes.append(f"{design.source}: {some(alike)} were taken for different {kind}s; is that meant?")
+    notes += [f"{design.source}: {doubt}" for doubt in _doubts(list(rows.values()))]
     return _renamed(samples, rows), notes
+
+
+def annotation_columns(samples: Sequence[Sample], taken: Collection[str] = ()) -> dict[str, list[Any]]:
+    """The sheet's other columns. One whose name is `taken` is called `name (sheet)`."""
+    names = dict.fromkeys(name for sample in samples for name in sample.annotations)
+    columns = {name: _typed([sample.annotations.get(name, "") for sample in samples]) for name in names}
+    return {f"{name} (sheet)" if name in taken else name: column for name, column in columns.items()}
 
 
 def some(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     """The first few, for a message."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def _doubts(rows: Sequence[DesignRow]) -> Iterator[str]:
+    if any(row.group for row in rows) and (lines := sorted({row.line for row in rows if not row.group})):
+        yield f"no group is given in line {some(list(map(str, lines)))}"
+    for kind, placeholder in _PLACEHOLDERS.items():
+        spellings = defaultdict(list)
+        for label in dict.fromkeys(getattr(row, kind) for row in rows):
+            spellings[label.casefold().rstrip(".")].append(repr(label))
+            if re.fullmatch(placeholder, label.casefold()):
+                yield f"{label!r} was taken for the name of a {kind}; if there is none, leave the cell empty"
+        if alike := [" and ".join(each) for each in spellings.values() if len(each) > 1]:
+            yield f"{some(alike)} were taken for different {kind}s; is that meant?"
+
+
+def _typed(texts: list[str]) -> list[Any]:
+    """Numbers, unless that would spoil a label such as `007`, or make one of `1.1` and `1.10`."""
+    given = set(texts) - {""}
+    if not given or not all(map(_NUMBER.fullmatch, given)) or len(set(map(float, given))) < len(given):
+        return texts
+    return [(float(text) if "." in text else int(text)) if text else None for text in texts]
 
 
 class _Index:
@@ -108,9 +138,9 @@ class _Index:
         )
 
     def _look_up(self, text: str) -> set[int]:
-        """An absolute path may be another machine's, so its longest known end counts."""
-        key = _key(text)
-        ends = (key[first:] for first in range(len(key) if _ABSOLUTE.match(text) else 1))
+        """An absolute path may be another machine's, so its longest known end counts. `a.raw` may mean `a.mzML`."""
+        keys = _key(text), _key(_RAW_EXTENSION.sub("", text))
+        ends = (key[first:] for key in keys for first in range(len(key) if _ABSOLUTE.match(text) else 1))
         return next((self._known[end] for end in ends if end in self._known), set())
 
     def _folder_above(self, number: int, row: DesignRow) -> Key:
@@ -149,7 +179,8 @@ def _agreed(rows: Sequence[DesignRow], sample: Sample, source: str) -> DesignRow
             raise IncompatibleDataError(
                 f"{source}: lines {rows[0].line} and {other.line} both name {sample.name}, and say different things"
             )
-    return rows[0]
+    values = {name: dict.fromkeys(row.annotations[name] for row in rows) for name in rows[0].annotations}
+    return replace(rows[0], annotations={name: "; ".join(filter(None, each)) for name, each in values.items()})
 
 
 def _renamed(samples: Sequence[Sample], rows: dict[int, DesignRow]) -> list[Sample]:
@@ -159,6 +190,7 @@ def _renamed(samples: Sequence[Sample], rows: dict[int, DesignRow]) -> list[Samp
     result = []
     for number, sample in enumerate(samples):
         row = rows.get(number)
+        sample = replace(sample, annotations=row.annotations if row else {})
         if row is None or not row.specimen:
             result.append(replace(sample, group=row.group if row else ""))
             continue

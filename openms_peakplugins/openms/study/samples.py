@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import Self
@@ -34,6 +34,7 @@ class Sample:
         specimen: what was measured. Technical replicates share it.
         polarity: `positive`, `negative`, or empty.
         path: the folders and the name of the file that holds it.
+        annotations: the sample sheet's other columns, such as age or batch, by their names.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Sample:
     spot: str = ""
     polarity: str = ""
     path: tuple[str, ...] = field(default=(), repr=False)
+    annotations: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
 
     @classmethod
     def of(cls, file: str, index: int, spectrum: MSSpectrum, location: PurePath | None = None) -> Self:

@@ -4,7 +4,7 @@ from ...evaluation.contenders import NAMES
 from ...evaluation.grids import SweepSettings
 from ...evaluation.peptides import DigestSettings
 from ...evaluation.scoring import Matching
-from ...formats import INPUT_EXTENSIONS
+from ...formats import INPUT_EXTENSIONS, TABLE_EXTENSIONS
 from ...methods.method import Citation
 from ...methods.settings import Parameter
 from ..catalog import OTHER_TOOLS
@@ -34,12 +34,14 @@ TOOL = Tool(
         input_file("picker_ini", "Parameters of the pickers: the INI file of one's tool, or of -out_ini.", ("ini",)),
         Parameter("pickers", str, _ALL_BUT_THE_SLOWEST, "The pickers to compare.", choices=NAMES, is_list=True),
         Parameter("first", int, 0, "Use only this many profile spectra, from the start; 0 for all.", low=0),
-        output_file("out", "The scores that are printed, as a table.", ("tsv",)),
+        output_file("out", "The scores that are printed, as a table.", TABLE_EXTENSIONS),
         output_file(
             "out_roc", "A plot of sensitivity against FDR along each picker's threshold sweep.", ("png", "svg", "pdf")
         ),
-        output_file("out_bands", "The mean sensitivity in the survey's four FDR bands, over sweep and grid.", ("tsv",)),
-        output_file("out_trials", "The scores of every setting of sweep and grid.", ("tsv",)),
+        output_file(
+            "out_bands", "The mean sensitivity in the survey's four FDR bands, over sweep and grid.", TABLE_EXTENSIONS
+        ),
+        output_file("out_trials", "The scores of every setting of sweep and grid.", TABLE_EXTENSIONS),
         output_file("out_ini", "Each picker's best setting of the grid, for its tool's -ini.", ("ini",)),
         Parameter(
             "grid",

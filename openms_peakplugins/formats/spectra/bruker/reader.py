@@ -110,7 +110,7 @@ def _read(spot: _Spot, native_id: str) -> MSSpectrum:
     acquisition = Acquisition(spot.fid)
     with reading(spot.fid):
         counts = np.fromfile(spot.fid, ">i4" if acquisition.text("BYTORDA") == "1" else "<i4", spot.points)
-    origin = source_file(spot.fid, "Bruker FID format")
+    origin = source_file(spot.fid)
     spectrum = new_spectrum(origin, spot.name, native_id, mz_axis(acquisition, len(counts)), counts)
     spectrum.setType(SpectrumSettings.SpectrumType.PROFILE)
     spectrum.setMetaValue(SPOT_KEY, spectrum.getName())

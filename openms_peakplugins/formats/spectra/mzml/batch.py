@@ -6,10 +6,9 @@ from typing import NamedTuple
 from pyopenms import Acquisition, DriftTimeUnit, MSExperiment, MSSpectrum, MzMLFile
 
 from ....openms.run_settings import settings_of
-from ...common.making import SPOT_KEY
+from ...common.making import SPOT_KEY, label_source_files
 from ...common.markup import encoded, escaped
 from ...common.processing import share_processing
-from ...common.settings import label_source_files
 from .array_xml import COUNTS_UNIT, MZ_UNIT, array_list
 
 # pyOpenMS writes the names of arrays and the versions of software as they are.
