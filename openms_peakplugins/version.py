@@ -1,4 +1,4 @@
 """The name and release that outputs and `--version` report."""
 
 SOFTWARE = "openms-peakplugins"
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -15,6 +15,7 @@ import sys
 from contextlib import chdir
 from dataclasses import fields, is_dataclass
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,16 @@ from openms_peakplugins.formats import open_sink, open_source
 from openms_peakplugins.topp.catalog import COMMANDS, load_tool, tool_summaries
 
 SIMULATION = "-spectra 2 -seed 3 -maldi_tof:proteins 8 -maldi_tof:mz_min 3000 -maldi_tof:mz_max 3600"
+# What each kind of instrument makes of a clean signal.
+INSTRUMENTS = {
+    "trace": lambda clean, random: clean + random.normal(30, 3, len(clean)),
+    "clipped": lambda clean, random: np.maximum(clean + random.normal(0, 3, len(clean)), 0),
+    "counts": lambda clean, random: random.poisson(clean / 5 + 0.02),
+    "thresholded": lambda clean, random: np.where(clean > 10, clean + random.normal(0, 1, len(clean)), 0),
+    "magnitude": lambda clean, random: abs(
+        clean + np.convolve(random.normal(0, 1, (len(clean), 2)) @ [1, 1j], np.hanning(19), "same")
+    ),
+}
 # Each runs in the folder of its inputs, and writes into `stored`.
 COMMAND_LINES = [
     f"SpectrumSimulator {SIMULATION} -out stored/simulated.mzML -out_truth stored/truth.tsv",
@@ -37,29 +48,53 @@ COMMAND_LINES = [
     " -out_mean stored/mean.mzML",
     "PeakPickerBenchmark -in stored/simulated.mzML -truth stored/truth.tsv -pickers PeakPickerLMS -sweep:steps 1"
     " -out stored/scores.tsv -out_bands stored/bands.tsv -out_trials stored/trials.tsv -out_ini stored/best.ini",
+    "PeakPickerAuto -in peptide.mzML -feature_type pattern -out stored/patterns.mzML -out_tsv stored/patterns.tsv"
+    " -out_features stored/patterns.featureXML",
+    "PeakTableBuilder -in plate -out stored/areas.tsv -out_errors stored/errors.tsv -out_samples stored/samples.tsv"
+    " -out_peaks stored/peaks.tsv -out_consensus stored/plate.consensusXML -out_aligned stored/aligned.mzML.gz"
+    " -out_centroids stored/centroids.mzML",
+    "PeakTableBuilder -in plate -replicates average -out stored/averaged.tsv -out_samples stored/specimens.tsv",
+    *(f"PeakPickerAuto -in {name}.mzML.gz -out_model stored/{name}.model.json" for name in INSTRUMENTS),
 ]
 APEXES = (1003.0, 1008.5, 1014.24)
+# The spectrum of each of the `INSTRUMENTS` has the apexes once for each shift.
+SHIFTS = (0, 20, 40)
+# A peptide of charge 1, as m/z and height.
+ISOTOPES = ((1003.0, 900), (1004.003, 490), (1005.006, 155), (1006.008, 36))
 
 
-def profiles(count):
-    mz = 1000 + 0.02 * np.arange(1000)
-    peaks = sum(900 * np.exp2(-4 * ((mz - apex) / 0.25) ** 2) for apex in APEXES)
-    for number in range(count):
-        spectrum = pyopenms.MSSpectrum()
-        spectrum.set_peaks((mz, (1 + number) * peaks + np.random.default_rng(number).normal(30, 3, len(mz))))
-        spectrum.setType(pyopenms.SpectrumSettings.SpectrumType.PROFILE)
-        spectrum.setNativeID(f"scan={number + 1}")
-        spectrum.setRT(10.0 * number + 1)
-        yield spectrum
+def profile(number, peaks=None, instrument="trace", points=1000):
+    mz = 1000 + 0.02 * np.arange(points)
+    peaks = peaks or [(apex, 900 * (1 + number)) for apex in APEXES]
+    clean = sum(height * np.exp2(-4 * ((mz - apex) / 0.25) ** 2) for apex, height in peaks)
+    spectrum = pyopenms.MSSpectrum()
+    spectrum.set_peaks((mz, INSTRUMENTS[instrument](clean, np.random.default_rng(number)).astype(float)))
+    spectrum.setType(pyopenms.SpectrumSettings.SpectrumType.PROFILE)
+    spectrum.setNativeID(f"scan={number + 1}")
+    spectrum.setRT(10.0 * number + 1)
+    return spectrum
+
+
+def write_spectrum(path, spectrum):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    with open_sink(path) as sink:
+        sink.add_spectrum(spectrum)
 
 
 def write_inputs():
     with open_sink("profile.mzML") as run, open_sink("image.imzML") as image:
-        for number, spectrum in enumerate(profiles(2)):
+        for number, spectrum in enumerate(map(profile, range(2))):
             run.add_spectrum(spectrum)
             spectrum.setMetaValue("imzml:x", number + 1)
             spectrum.setMetaValue("imzml:y", 1)
             image.add_spectrum(spectrum)
+    write_spectrum("peptide.mzML", profile(0, ISOTOPES))
+    for number, (group, specimen, replicate) in enumerate(product(("case", "control"), "ab", "12")):
+        peaks = zip(APEXES, (900, 1800 if group == "case" else 600, 700), strict=True)
+        write_spectrum(f"plate/{group}/{group}_{specimen}/{replicate}.mzML.gz", profile(number, list(peaks)))
+    for name in INSTRUMENTS:
+        peaks = [(apex + shift, 900) for apex in APEXES for shift in SHIFTS]
+        write_spectrum(f"{name}.mzML.gz", profile(0, peaks, name, points=3000))
 
 
 def run(command_line):
@@ -98,9 +133,15 @@ def rows_in(path):
 
 def results():
     """What released functions return, where its class is not exported."""
-    mz, intensity = next(profiles(1)).get_peaks()
+    mz, intensity = profile(0).get_peaks()
     study = package.pick_mean_spectrum(package.PeakPickerLMS(), package.load("profile.mzML"))
+    table = package.build_peak_table("plate")
     return {
+        "build_peak_table()": table,
+        "build_peak_table().samples[0]": table.samples[0],
+        "align_spectra()": package.align_spectra("plate"),
+        "find_study_peaks()": package.find_study_peaks("plate"),
+        "quantify_peaks()": package.quantify_peaks("plate", APEXES),
         "pick_mean_spectrum()": study,
         "pick_mean_spectrum().mean": study.mean,
         "pick_mean_spectrum().samples[0]": study.samples[0],

@@ -1,6 +1,7 @@
 """What a release offered keeps working. Its folder is written once, by record.py, and never changed."""
 
 import json
+import re
 import shutil
 from contextlib import chdir
 from pathlib import Path
@@ -10,6 +11,7 @@ import pyopenms
 import pytest
 from lxml import etree
 
+from openms_peakplugins import InstrumentModel, PeakPickerAuto, build_peak_table
 from openms_peakplugins.evaluation import read_truth
 from openms_peakplugins.formats import load, store
 from openms_peakplugins.topp.catalog import load_tool
@@ -54,11 +56,12 @@ def test_released_imports_and_attributes_exist(release):
     assert {name: attributes for name, attributes in lost.items() if attributes} == {}
 
 
-def test_results_have_their_released_attributes(release, tmp_path, monkeypatch):
-    shutil.copy(release / "profile.mzML", tmp_path)
+def test_results_have_their_released_attributes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    results, wanted = record.results(), recorded(release, "interface")["results"]
-    assert [(call, name) for call in wanted for name in wanted[call] if not hasattr(results[call], name)] == []
+    record.write_inputs()
+    results = record.results()
+    wanted = [each for release in RELEASES for each in recorded(release, "interface")["results"].items()]
+    assert [(call, name) for call, names in wanted for name in names if not hasattr(results[call], name)] == []
 
 
 def takes_every_call(now, then):
@@ -158,19 +161,55 @@ def test_tables_are_written_with_the_released_columns(path, today):
         assert min(abs(float(name) - float(mz)) for name in filter(is_number, now)) < 0.01
 
 
+def consensus_map(path):
+    pyopenms.ConsensusXMLFile().load(str(path), features := pyopenms.ConsensusMap())
+    return features
+
+
 def features_in(path):
-    is_consensus = path.suffix == ".consensusXML"
-    features = pyopenms.ConsensusMap() if is_consensus else pyopenms.FeatureMap()
-    (pyopenms.ConsensusXMLFile() if is_consensus else pyopenms.FeatureXMLFile()).load(str(path), features)
+    if path.suffix == ".consensusXML":
+        return list(consensus_map(path))
+    pyopenms.FeatureXMLFile().load(str(path), features := pyopenms.FeatureMap())
     return list(features)
 
 
 @stored("*.featureXML", "*.consensusXML")
 def test_features_are_written_as_they_were_stored(path, today):
-    for apex in record.APEXES:
+    for apex in record.APEXES[:1] if path.stem == "patterns" else record.APEXES:
         then, now = (
             next(each for each in features_in(file) if abs(each.getMZ() - apex) < 0.01) for file in (path, today(path))
         )
         assert record.meta_values(then).keys() <= record.meta_values(now).keys()
         assert (now.getRT(), now.getCharge()) == (then.getRT(), then.getCharge())
         assert now.getIntensity() == pytest.approx(then.getIntensity(), rel=0.05)
+
+
+@stored("*.consensusXML")
+def test_a_consensus_map_has_its_released_columns(path, today):
+    then, now = (consensus_map(file).getColumnHeaders() for file in (path, today(path)))
+    assert [each.label for each in now.values()] == [each.label for each in then.values()]
+    assert all(record.meta_values(then[key]).keys() <= record.meta_values(now[key]).keys() for key in then)
+
+
+@stored("*.model.json")
+def test_a_stored_model_serves_its_instrument_and_survives_being_saved_again(path, tmp_path, recwarn):
+    run = load(path.parents[1] / path.name.replace(".model.json", ".mzML.gz"))
+    picker = PeakPickerAuto()
+    picker.instrument = InstrumentModel.load(path)
+    mz, height = picker.pickExperiment(run)[0].get_peaks()
+    wanted = sorted(apex + shift for apex in record.APEXES for shift in record.SHIFTS)
+    assert mz[height > height.max() / 2] == pytest.approx(wanted, abs=0.02)
+    assert [str(each.message) for each in recwarn if re.search("model|learned", str(each.message))] == []
+
+    picker.instrument.save(tmp_path / "again.json")
+    picker.instrument = InstrumentModel.load(tmp_path / "again.json")
+    np.testing.assert_equal(picker.pickExperiment(run)[0].get_peaks(), (mz, height))
+
+
+@pytest.mark.xfail(reason="a file name that recurs in a group is not told apart by its row's specimen", strict=False)
+@stored("samples.tsv")
+def test_stored_study_tables_serve_as_sample_sheet_and_targets(path):
+    sheet, peaks = record.rows_in(path), record.rows_in(path.with_name("peaks.tsv"))
+    table = build_peak_table(path.parents[1] / "plate", design=path, targets=path.with_name("peaks.tsv"))
+    assert [(each.specimen, each.group) for each in table.samples] == [(row["specimen"], row["group"]) for row in sheet]
+    assert table.peaks.mz == pytest.approx([float(row["mz"]) for row in peaks], abs=0.01)
