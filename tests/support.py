@@ -1,6 +1,5 @@
 """Spectra with known content, and the way to data that is not part of the project."""
 
-from concurrent.futures import wait
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +7,6 @@ import numpy as np
 import pytest
 
 from openms_peakplugins.numerics.arrays import kernel
-from openms_peakplugins.parallel.helpers import Helpers
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -56,14 +54,3 @@ def nearest(found, wanted):
 def callable_from_python(subkernel):
     """The same function compiled with an entry, which subkernels lack."""
     return kernel(subkernel.__wrapped__)
-
-
-def wait_for_helpers(monkeypatch):
-    """Helper processes are then ready before the first task, and so take it."""
-    enter = Helpers.__enter__
-
-    def entered(helpers):
-        wait(enter(helpers)._imports, timeout=120)
-        return helpers
-
-    monkeypatch.setattr(Helpers, "__enter__", entered)

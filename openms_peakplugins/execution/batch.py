@@ -1,22 +1,19 @@
 """Many inputs into one folder. A bad file does not stop the others."""
 
-import threading
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError
-from contextlib import closing, contextmanager
-from functools import partial
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MissingParameterError, ParameterError
 from ..formats.common.atomic import writing
 from ..formats.common.kinds import PathLike
-from ..formats.common.source import Source
 from ..openms.algorithm import Algorithm, warn
 from ..openms.features import FeatureRT
 from ..openms.progress import with_progress
-from ..openms.steps import Result
-from ..parallel.threads import map_in_order, thread_count
+from ..parallel.cluster import Cluster
+from ..parallel.ordered import thread_count
+from ..parallel.processes import Processes
 from ..patterns.settings import FeatureType
 from .batch_log import BatchLog
 from .files import check_outputs, make_plan, require_path
@@ -24,14 +21,13 @@ from .job import Job, Plan
 from .leftovers import remove_leftovers
 from .naming import output_paths
 from .outcome import Outcome, attempt
-from .pipeline import run_job
-from .ranges import run_on_cores
 from .receipts import is_finished, write_receipt
+from .staging import attempt_on_workers, lost
 
 if TYPE_CHECKING:
     from distributed import Client
 
-# Below this size, a file has too few spectra to keep several threads busy.
+# A file below this size may be done sooner than a worker process has started.
 _SMALL_FILE_BYTES = 16 << 20
 
 
@@ -79,7 +75,7 @@ def process_files(
     >>> [outcome.outputs["out_tsv"].name for outcome in outcomes]
     ['a.tsv', 'b.tsv']
     """
-    plan = make_plan(algorithm, force, test, read, write, low_memory, feature_rt, feature_type, pattern)
+    plan = make_plan(algorithm, force, test, read, write, feature_rt, feature_type, pattern)
     threads = thread_count(threads)
     jobs = _jobs(plan, [inputs] if isinstance(inputs, str | Path) else list(inputs), Path(out_dir), out_types)
     with writing(out_dir):
@@ -123,12 +119,11 @@ def _attempts(
     jobs: Sequence[Job], folder: Path, threads: int, client: "Client | None", progress: bool
 ) -> Generator[Outcome, None, None]:
     if client is not None:
-        from .cluster import attempt_on_workers
-
-        return attempt_on_workers(client, jobs, folder)
-    if len(jobs) >= threads > 1 and all(_is_small(job.input) for job in jobs):
-        return _side_by_side(jobs, threads)
-    return (attempt(job, lambda job: run_on_cores(job, threads, progress and not _is_small(job.input))) for job in jobs)
+        return attempt_on_workers(jobs, folder, Cluster(client, lost))
+    if len(jobs) >= threads > 1 and jobs[0].plan.step.is_built_in:
+        are_small = all(_is_small(job.input) for job in jobs)
+        return attempt_on_workers(jobs, folder, Processes(threads, len(jobs) if are_small else None))
+    return (attempt(job, threads, progress and not _is_small(job.input)) for job in jobs)
 
 
 def _is_small(path: Path) -> bool:
@@ -136,30 +131,3 @@ def _is_small(path: Path) -> bool:
         return path.suffix.lower() != ".imzml" and path.stat().st_size < _SMALL_FILE_BYTES
     except OSError:
         return True
-
-
-def _side_by_side(jobs: Sequence[Job], threads: int) -> Generator[Outcome, None, None]:
-    """A thread for each file. They take turns at reading and writing, since pyOpenMS's XML code is not thread-safe."""
-    turn, stopped = threading.Lock(), threading.Event()
-
-    @contextmanager
-    def out_of_turn() -> Iterator[None]:
-        if stopped.is_set():
-            raise CancelledError
-        turn.release()
-        try:
-            yield
-        finally:
-            turn.acquire()
-
-    def engine(plan: Plan, source: Source) -> Generator[Result, None, None]:
-        for index, spectrum in enumerate(source.spectra()):
-            with out_of_turn():
-                result = plan.step(index, spectrum)
-            yield result
-
-    def attempt_in_turn(job: Job) -> Outcome:
-        with turn:
-            return attempt(job, partial(run_job, engine=engine, aside=out_of_turn))
-
-    return map_in_order(attempt_in_turn, ((job,) for job in jobs), threads, on_stop=stopped.set)

@@ -8,7 +8,7 @@ def as_plugin_error(error: Exception, subject: str = "") -> PeakPluginsError:
     if isinstance(error, PeakPluginsError):
         return error
     if isinstance(error, MemoryError):
-        cause = "out of memory; try -processOption lowmemory, or fewer threads"
+        cause = "out of memory; try fewer threads"
     else:
         words = " ".join([f"unexpected {type(error).__name__}", *getattr(error, "__notes__", ())])
         cause = f"{words}: {' '.join(str(error).split())[:500]} (-debug 1 shows where)"

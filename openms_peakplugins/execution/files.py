@@ -14,11 +14,10 @@ from ..openms.features import FeatureRT
 from ..openms.pattern_step import PatternStep
 from ..openms.steps import PickStep
 from ..openms.summary import Summary
-from ..parallel.threads import thread_count
+from ..parallel.ordered import thread_count
 from ..patterns.settings import FeatureType
 from .job import Job, Plan
 from .pipeline import run_job
-from .ranges import run_on_cores
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -58,7 +57,7 @@ def process_file(
         out_report: for the HTML report.
         out_model: for the `InstrumentModel`, as JSON. To use one, assign it to the picker's `instrument`.
         threads: 0 for all cores. The result is the same for any number.
-        low_memory: hold only a few spectra at a time.
+        low_memory: has no effect, since every run holds only a few spectra at a time.
         client: a `dask.distributed.Client`, whose workers each read and process ranges of the spectra.
         force: process spectra that seem to be centroided.
         feature_rt, feature_type, pattern: as in `PeakPicker.findFeatures`; patterns show in every output.
@@ -79,7 +78,7 @@ def process_file(
     picked 1 of 1 spectra (... peaks), skipped 0
     """
     require_path(input)
-    plan = make_plan(algorithm, force, test, read, write, low_memory, feature_rt, feature_type, pattern)
+    plan = make_plan(algorithm, force, test, read, write, feature_rt, feature_type, pattern)
     wanted = {
         "out": out,
         "out_features": out_features,
@@ -89,13 +88,7 @@ def process_file(
     }
     outputs = {kind: Path(path) for kind, path in wanted.items() if path is not None}
     check_outputs(plan, outputs)
-    job = Job(plan, Path(input), outputs)
-    if client is None:
-        summary = run_on_cores(job, thread_count(threads), progress)
-    else:
-        from .cluster import on_workers
-
-        summary = run_job(job, on_workers(client), progress)
+    summary = run_job(Job(plan, Path(input), outputs), thread_count(threads), progress, client)
     _log.info("%s: %s", input, summary)
     for line in summary.learned():
         _log.info("  %s", line)
@@ -109,7 +102,6 @@ def make_plan(
     test: bool,
     read: Mapping[str, Any] | None,
     write: Mapping[str, Any] | None,
-    low_memory: bool,
     feature_rt: FeatureRT,
     feature_type: FeatureType,
     pattern: Mapping[str, Any] | None,
@@ -118,7 +110,7 @@ def make_plan(
         raise TypeError(f"the first argument must be a picker or filter, such as PeakPickerAuto(), not {algorithm!r}")
     patterns = PatternStep.asked_for(feature_type, pattern, test)
     reading, writing = ReadOptions.from_keywords(read or {}), WriteOptions().updated(write or {})
-    return Plan(algorithm.step(force, test), reading, low_memory, feature_rt, writing, patterns)
+    return Plan(algorithm.step(force, test), reading, feature_rt, writing, patterns)
 
 
 def require_path(given: object) -> None:

@@ -19,7 +19,6 @@ class Plan:
 
     step: "Step"
     read: ReadOptions = field(default_factory=ReadOptions)
-    low_memory: bool = False
     feature_rt: "FeatureRT" = "auto"
     write: WriteOptions = field(default_factory=WriteOptions)
     patterns: "PatternStep | None" = None

@@ -1,7 +1,7 @@
 """What became of one file of a batch."""
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from ..errors import PeakPluginsError
 from ..openms.summary import Summary
 from .faults import as_plugin_error
 from .job import Job
+from .pipeline import run_job
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Outcome:
     error: PeakPluginsError | None = None
 
 
-def attempt(job: Job, run: Callable[[Job], Summary]) -> Outcome:
+def attempt(job: Job, threads: int, progress: bool = False) -> Outcome:
     try:
-        return Outcome(job.input, job.outputs, summary=run(job))
+        return Outcome(job.input, job.outputs, summary=run_job(job, threads, progress))
     except Exception as error:
         traceback.clear_frames(error.__traceback__)  # or the error would hold on to the file's spectra
         return Outcome(job.input, job.outputs, error=as_plugin_error(error, str(job.input)))

@@ -8,7 +8,6 @@ from typing import Any
 from ..formats import open_sink
 from ..formats.common.atomic import Outputs
 from ..formats.common.pixels import pixel_of
-from ..formats.common.sink import Sink
 from ..formats.common.source import Source, printable
 from ..formats.results.feature_stream import open_features
 from ..formats.results.table import TableWriter, open_table, write_table
@@ -28,15 +27,8 @@ Writer = Callable[[Path, Plan, Source, Outputs], AbstractContextManager[Consumer
 
 @contextmanager
 def spectra_writer(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Consumer]:
-    with open_spectra(path, plan, source, outputs) as sink:
-        yield lambda result: sink.add_spectrum(result.spectrum)
-
-
-@contextmanager
-def open_spectra(path: Path, plan: Plan, source: Source, outputs: Outputs) -> Iterator[Sink]:
-    """For the caller to add the spectra. The chromatograms are copied after them."""
     with open_sink(path, source.settings, outputs, plan.write) as sink:
-        yield sink
+        yield lambda result: sink.add_spectrum(result.spectrum)
         for chromatogram in source.chromatograms():
             sink.add_chromatogram(chromatogram)
 

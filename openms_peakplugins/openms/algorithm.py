@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
-from functools import partial, reduce
+from functools import reduce
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from pyopenms import LogType, MSExperiment, MSSpectrum, Param
@@ -192,7 +192,7 @@ class Algorithm(Configurable):
     ) -> Iterator[Result]:
         """The results, from copies of the spectra; then the summary is told."""
         step, count = for_experiment(step, experiment), experiment.size()
-        with closing(step.on_threads((partial(experiment.getSpectrum, k) for k in range(count)), threads)) as results:
+        with closing(step.on_all(map(experiment.getSpectrum, range(count)), step.executor(threads, count))) as results:
             revised = step.across_spectra(self._with_progress(results, count))
             yield from self._told(with_patterns(revised, patterns), step.verb)
 

@@ -13,7 +13,7 @@ from ..errors import IncompatibleDataError
 from ..methods.method import FEWEST_POINTS
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats
-from ..parallel.threads import map_in_order
+from ..parallel.ordered import map_in_order
 from ..patterns.centroids import as_peaks
 from ..patterns.finder import find_patterns
 from ..patterns.result import Patterns, in_rows

@@ -1,9 +1,11 @@
 """What is done to one spectrum. Classes and tools, threads and workers all come here."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self, cast
 
 from pyopenms import DateTime, MSSpectrum
@@ -12,11 +14,12 @@ from ..errors import PeakPluginsError
 from ..estimation.instrument import InstrumentModel, ScanGroup
 from ..estimation.response import Response
 from ..estimation.sampling_law import probe
-from ..methods.method import Method
+from ..methods import registry
+from ..methods.method import Method, PickerMethod, Profile
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats
-from ..parallel.processes import WORKERS
-from ..parallel.threads import map_in_order
+from ..parallel.ordered import Executor, map_in_order, thread_count
+from ..parallel.processes import Processes
 from . import spectra
 from .mobility import MOBILITY_COLUMN, Mobility
 from .processing import data_processing
@@ -24,8 +27,6 @@ from .scan_groups import SCAN_GROUP, Arrays, Reader, ScanGroups, label_of
 from .selection import CENTROID, Verdict, judge
 
 _NOT_IN_MODEL = "the instrument model has no scan group that is sampled like it, so the run itself was learned from"
-
-Aside = Callable[[], AbstractContextManager[None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,7 @@ class _Profile(NamedTuple):
     points: Arrays
     mobility: Mobility | None
     group: ScanGroup | None
+    response: Response | None
 
 
 class Step(ABC):
@@ -104,11 +106,10 @@ class Step(ABC):
         completed.set(time)
         self.processing.setCompletionTime(completed)
 
-    def for_run(self, count: int, read: Reader, aside: Aside = nullcontext, random_access: bool = True) -> Self:
+    def for_run(self, count: int, read: Reader, random_access: bool = True) -> Self:
         """This step with the scan groups of a run of `count` spectra, each learned once.
 
         Args:
-            aside: entered while learning, when no file is read, so that the caller can let other threads read theirs.
             random_access: whether `read` gives a spectrum without the cost of those before it.
         """
 
@@ -117,9 +118,7 @@ class Step(ABC):
                 return None
             if (given := self._given(label, probes)) is not None:
                 return given
-            sample = profiles()
-            with aside():
-                return cast(Response | None, self.method.learn_from(sample, self.settings))
+            return cast(Response | None, self.method.learn_from(profiles(), self.settings))
 
         step = object.__new__(type(self))
         vars(step).update(vars(self), groups=ScanGroups.of(count, read, self.settings.ms_levels, learn, random_access))
@@ -134,36 +133,64 @@ class Step(ABC):
             return None if group is None else group.response
         return self._given(label_of(spectrum), probe(mz))
 
+    @property
+    def is_built_in(self) -> bool:
+        """A user's own method stays in the user's process, whose state it may need."""
+        return registry.is_built_in(self.name, self.method)
+
+    def executor(self, threads: int, count: int) -> Executor | int:
+        """For `count` spectra. Threads gain little on a method whose NumPy steps hold the GIL."""
+        if self.is_built_in and not getattr(self.method, "is_compiled", False):
+            return Processes(thread_count(threads), count)
+        return threads
+
     def __call__(self, index: int, spectrum: MSSpectrum) -> Result:
         """Process the spectrum in place if it is one of those that are asked for."""
-        try:
-            points = spectrum.get_peaks()
-            is_profile, group = self.groups.place(spectrum, *points)
-            verdict, notes = judge(spectrum, self.settings.ms_levels, self.force, is_profile)
-            finding = self._process(spectrum, points, group) if verdict is Verdict.PROCESSED else Finding(verdict)
-        except PeakPluginsError as error:
-            raise type(error)(f"{spectra.label(spectrum, index)}: {error}") from None
-        except Exception as error:
-            error.add_note(f"in {spectra.label(spectrum, index)}")
-            raise
-        if verdict is Verdict.CENTROIDED and notes:
-            spectrum.setType(CENTROID)
-        return Result(index, spectrum, replace(finding, notes=notes + finding.notes) if notes else finding)
+        return next(self.on_all([spectrum], 1, index))
 
     def apply(self, spectrum: MSSpectrum) -> Finding:
         """Process the spectrum in place, whatever its type and level."""
-        return self._process(spectrum, spectrum.get_peaks(), None)
+        profile = self._profile(spectrum, spectrum.get_peaks(), None)
+        return self._store(profile, self._task(profile)())
 
-    def on_threads(
-        self, spectra: Iterable[Callable[[], MSSpectrum]], threads: int, *, draw_all: bool = False
+    def on_all(
+        self, run: Iterable[MSSpectrum], executor: Executor | int, first: int = 0
     ) -> Generator[Result, None, None]:
-        """The results in order. Each spectrum is decoded by the thread that processes it."""
-        return map_in_order(lambda index, read: self(index, read()), enumerate(spectra), threads, draw_all=draw_all)
+        """As a call for each spectrum. The executor gets only arrays; pyOpenMS's objects stay in this thread."""
+        waiting: deque[tuple[Result, _Profile | None]] = deque()
 
-    def _process(self, spectrum: MSSpectrum, points: Arrays, group: ScanGroup | None) -> Finding:
+        def tasks() -> Iterator[tuple[str, Callable[[], Any] | None]]:
+            for index, spectrum in enumerate(run, first):
+                label = spectra.label(spectrum, index)
+                finding, profile = _naming(label, self._judge, spectrum)
+                waiting.append((Result(index, spectrum, finding), profile))
+                yield label, profile and self._task(profile)
+
+        with closing(map_in_order(_naming, tasks(), executor)) as outputs:
+            for output in outputs:
+                result, profile = waiting.popleft()
+                if profile is not None:
+                    finding = _naming(spectra.label(result.spectrum, result.index), self._store, profile, output)
+                    finding = replace(finding, notes=result.finding.notes + finding.notes)
+                    result = Result(result.index, result.spectrum, finding)
+                yield result
+
+    def _judge(self, spectrum: MSSpectrum) -> tuple[Finding, _Profile | None]:
+        points = spectrum.get_peaks()
+        is_profile, group = self.groups.place(spectrum, *points)
+        verdict, notes = judge(spectrum, self.settings.ms_levels, self.force, is_profile)
+        if verdict is Verdict.CENTROIDED and notes:
+            spectrum.setType(CENTROID)
+        profile = self._profile(spectrum, points, group) if verdict is Verdict.PROCESSED else None
+        return Finding(verdict, notes=notes), profile
+
+    def _profile(self, spectrum: MSSpectrum, points: Arrays, group: ScanGroup | None) -> _Profile:
         if (mobility := Mobility.of(spectrum)) is not None:
             mobility.refuse_frames()
-        finding = self._rewrite(_Profile(spectrum, points, mobility, group))
+        return _Profile(spectrum, points, mobility, group, self.response_for(spectrum, points[0], group))
+
+    def _store(self, profile: _Profile, output: Any) -> Finding:
+        finding, spectrum = self._rewrite(profile, output), profile.spectrum
         spectra.set_learned(spectrum, self.name, finding.learned)
         spectrum.setDataProcessing([*spectrum.getDataProcessing(), self.processing])
         return finding
@@ -178,8 +205,29 @@ class Step(ABC):
         yield from results
 
     @abstractmethod
-    def _rewrite(self, profile: _Profile) -> Finding:
-        """Run the method, and put its output into the spectrum."""
+    def _task(self, profile: _Profile) -> Callable[[], Any]:
+        """The call of the method, which can be pickled."""
+
+    @abstractmethod
+    def _rewrite(self, profile: _Profile, output: Any) -> Finding:
+        """Put the method's output into the spectrum."""
+
+
+def _naming(label: str, function: Callable[..., Any] | None, *arguments: Any) -> Any:
+    """The call, if there is one, whose errors say which spectrum it was about."""
+    try:
+        return None if function is None else function(*arguments)
+    except PeakPluginsError as error:
+        raise type(error)(f"{label}: {error}") from None
+    except Exception as error:
+        error.add_note(f"in {label}")
+        raise
+
+
+def _pick(method: PickerMethod[Any], points: Arrays, settings: Any, response: Response | None) -> Peaks:
+    """Curves are as long as the profile, and results may be held for a whole run."""
+    peaks = method.run(*points, settings, response)
+    return replace(peaks, curves=None) if peaks.curves else peaks
 
 
 class PickStep(Step):
@@ -189,10 +237,11 @@ class PickStep(Step):
     def needs_all_spectra(self) -> bool:
         return self.method.across_spectra is not None and bool(self.method.needs_all_spectra(self.settings))
 
-    def _rewrite(self, profile: _Profile) -> Finding:
-        spectrum, points, mobility, group = profile
-        response = self.response_for(spectrum, points[0], group)
-        peaks = WORKERS.run(self.name, self.method, *points, self.settings, response)
+    def _task(self, profile: _Profile) -> Callable[[], Peaks]:
+        return partial(_pick, self.method, profile.points, self.settings, profile.response)
+
+    def _rewrite(self, profile: _Profile, peaks: Peaks) -> Finding:
+        spectrum, points, mobility, group, response = profile
         if mobility is not None:
             peaks = replace(peaks, extra={**peaks.extra, MOBILITY_COLUMN: mobility.mean_per_peak(peaks)})
         spectra.set_centroids(spectrum, peaks, self.settings.intensity_type, self.settings.has_fwhm_first)
@@ -223,7 +272,9 @@ class PickStep(Step):
 class FilterStep(Step):
     verb = "filtered"
 
-    def _rewrite(self, profile: _Profile) -> Finding:
-        filtered = WORKERS.run(self.name, self.method, *profile.points, self.settings)
+    def _task(self, profile: _Profile) -> Callable[[], Profile]:
+        return partial(self.method.run, *profile.points, self.settings)
+
+    def _rewrite(self, profile: _Profile, filtered: Profile) -> Finding:
         spectra.set_profile(profile.spectrum, filtered)
         return Finding(Verdict.PROCESSED, len(profile.points[0]), None, filtered.learned, filtered.notes)

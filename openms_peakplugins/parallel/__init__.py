@@ -1,1 +1,1 @@
-"""Threads and processes; no other package starts any."""
+"""One ordered map, and the executors that it runs on. No other package starts threads or processes."""

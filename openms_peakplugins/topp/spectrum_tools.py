@@ -70,7 +70,7 @@ _EXECUTION = (
         "processOption",
         str,
         "inmemory",
-        "Whether an input without an index is read first, or only a few spectra are held. The results are the same.",
+        "As in PeakPickerHiRes, but without effect: every run holds only a few spectra at a time.",
         choices=("inmemory", "lowmemory"),
     ),
     SCHEDULER,
@@ -160,11 +160,11 @@ def _run(name: str, method: Method, output_keys: list[str], call: Call) -> None:
         algorithm.instrument = InstrumentModel.load(call["model"])
     options, sections = ("threads", "force", "test", "feature_rt", "feature_type"), ("read", "write", "pattern")
     how: dict[str, Any] = {key: call[key] for key in options if key in call.values}
-    how |= {"low_memory": call["processOption"] == "lowmemory", "progress": not call["no_progress"]}
+    how["progress"] = not call["no_progress"]
     how |= {key: call.settings[key].to_values() for key in sections if key in call.settings}
     with ExitStack() as stack:
         if call["scheduler"]:
-            from ..execution.cluster import connect
+            from ..parallel.cluster import connect
 
             how["client"] = stack.enter_context(connect(call["scheduler"]))
         if call["out_dir"]:

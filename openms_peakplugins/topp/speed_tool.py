@@ -10,7 +10,7 @@ from ..formats import INPUT_EXTENSIONS
 from ..formats.common.atomic import writing
 from ..methods import registry
 from ..methods.settings import Parameter
-from ..parallel.threads import thread_count
+from ..parallel.ordered import thread_count
 from .console import log, show
 from .tool import Call, Tool, input_file
 

@@ -51,7 +51,7 @@ def _run(call: Call) -> None:
     keywords |= {section: call.settings[section].to_values() for section in ("pattern", "read")}
     with ExitStack() as stack:
         if call["scheduler"]:
-            from ..execution.cluster import connect
+            from ..parallel.cluster import connect
 
             keywords["client"] = stack.enter_context(connect(call["scheduler"]))
         build_peak_table(inputs, picker=_picker(call), progress=not call["no_progress"], **keywords)

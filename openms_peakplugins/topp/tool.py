@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ..errors import ParameterError
 from ..methods.method import Citation
 from ..methods.settings import Parameter, Settings
-from ..parallel.threads import MOST_THREADS
+from ..parallel.ordered import MOST_THREADS
 
 
 @dataclass(frozen=True)

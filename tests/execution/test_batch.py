@@ -2,13 +2,12 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from openms_peakplugins import ParameterError, make_class, make_tool, process_file, process_files
+from openms_peakplugins import ParameterError, make_tool, process_file, process_files
 from openms_peakplugins.execution.naming import output_paths
 from openms_peakplugins.formats.common.atomic import Outputs
 from tests import toys
@@ -35,22 +34,6 @@ def test_bad_file_does_not_stop_the_rest(threads, capsys):
     printed = capsys.readouterr()
     assert "4 files: 3 done, 0 skipped as done before, 1 failed" in printed.out
     assert printed.err.splitlines() == ["Error: b.mzML: the file is empty", "Error: 1 of 4 files failed: b.mzML"]
-
-
-def test_threads_take_files_side_by_side_and_change_nothing():
-    inputs, how = sorted(Path().glob("*.mzML")), {"out_types": ["mzML", "featureXML", "tsv"], "test": True}
-    both_are_picking, first_two = threading.Barrier(2, timeout=30), [1, 1]
-
-    def detect(signal, settings):
-        if first_two:
-            first_two.pop()
-            both_are_picking.wait()
-        return toys.detect(signal, settings)
-
-    process_files(ToyPicker(), inputs, "one", **how)
-    process_files(make_class("ToyPicker", replace(toys.TOY, detect=detect))(), inputs, "two", threads=2, **how)
-    assert len(contents("one")) == 12
-    assert contents("two") == contents("one")
 
 
 def test_rerun_skips_only_what_is_still_right():

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from openms_peakplugins import PeakPluginsWarning, make_class, process_file, process_files
-from openms_peakplugins.execution import cluster
 from openms_peakplugins.formats import store
+from openms_peakplugins.parallel import cluster
 from tests import toys
 from tests.toys import ToyFilter, ToyPicker
 

@@ -4,109 +4,68 @@ import re
 import signal
 import subprocess
 import sys
-import time
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from itertools import count, repeat
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from openms_peakplugins import IncompatibleDataError
-from openms_peakplugins.methods import registry
-from openms_peakplugins.parallel import pool, worker
-from openms_peakplugins.parallel.processes import Workers, allow_workers
-from tests.support import known_spectrum
+from openms_peakplugins.parallel import processes
+from openms_peakplugins.parallel.ordered import map_in_order
+from openms_peakplugins.parallel.processes import Processes
 
-NAME = "PeakPickerLMS"
-METHOD = registry.picker(NAME)
-SETTINGS = METHOD.settings().updated({"signal_to_noise": 7})
-KNOWN = known_spectrum([1020.0, 1070.0], [500.0, 900.0])
+HERE = os.getpid()
 
 
-@pytest.fixture
-def children():
-    """The processes that have started since."""
+@pytest.fixture(autouse=True)
+def two_cores_and_no_worker_left(monkeypatch):
+    monkeypatch.setattr(processes, "thread_count", lambda threads: 2)
     before = set(multiprocessing.active_children())
-    return lambda: list(set(multiprocessing.active_children()) - before)
+    yield
+    assert set(multiprocessing.active_children()) <= before
 
 
-@pytest.fixture
-def ran_here(monkeypatch, children):
-    """Makes a call on a thread of a pool, checks its result, and tells whether it ran in this process."""
-    workers, calls, run = Workers(patience=0), [], worker.run_without_curves
-    monkeypatch.setattr(worker, "run_without_curves", lambda *arguments: calls.append(1) or run(*arguments))
-
-    def call(intensity=KNOWN.intensity, method=METHOD, allowed=2):
-        calls.clear()
-        with ThreadPoolExecutor(1, initializer=allow_workers, initargs=(allowed,)) as pool:
-            peaks = pool.submit(workers.run, NAME, method, KNOWN.mz, intensity, SETTINGS).result()
-        np.testing.assert_equal(peaks.columns(), METHOD.run(KNOWN.mz, KNOWN.intensity, SETTINGS).columns())
-        return bool(calls)
-
-    yield call
-    workers.stop()
+@pytest.mark.parametrize(("tasks", "done_here"), [(4, 4), (10, 2)])
+def test_workers_start_once_the_rest_promises_to_take_long(tasks, done_here, monkeypatch):
+    monkeypatch.setattr(processes, "perf_counter", count().__next__)  # each task takes a second
+    where = list(map_in_order(os.getpid, repeat((), tasks), Processes(2, tasks)))
+    assert [each == HERE for each in where] == [True] * done_here + [False] * (tasks - done_here)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+def test_an_error_is_raised_in_its_turn():
+    results = map_in_order(int, zip(["1", "2", "three", "four"]), Processes(2))
+    assert [next(results), next(results)] == [1, 2]
+    with pytest.raises(ValueError, match="three"):
+        next(results)
 
 
-def test_workers_take_over_pass_errors_on_and_lose_nothing_when_they_die(ran_here, children):
-    assert ran_here()
-    wait_until(lambda: not ran_here())
-    assert len(children()) == 2
-    with pytest.raises(IncompatibleDataError, match="equally long"):
-        ran_here(intensity=KNOWN.intensity[:-1])
-    children()[0].terminate()
-    wait_until(ran_here)
-    assert ran_here()
-    assert children() == []
+def test_nothing_is_lost_when_a_worker_dies():
+    def square(number, home=HERE):
+        return os._exit(1) if number == 3 and os.getpid() != home else number**2
+
+    assert list(map_in_order(square, zip(range(30)), Processes(2))) == [number**2 for number in range(30)]
 
 
-@pytest.mark.parametrize("whose", [{"method": replace(METHOD)}, {"allowed": 0}], ids=["method", "threads"])
-def test_other_peoples_methods_and_threads_start_no_process(ran_here, children, whose):
-    assert ran_here(**whose)
-    assert children() == []
-
-
-def test_workers_end_when_idle_and_come_back_when_needed(ran_here, children, monkeypatch):
-    monkeypatch.setattr(pool, "_IDLE_SECONDS", 0.5)
-    wait_until(lambda: not ran_here())
-    wait_until(lambda: not children())
-    assert not ran_here()
-
-
-def test_a_daemon_which_may_have_no_children_stays_on_threads(ran_here, children, monkeypatch):
+def test_a_daemon_which_may_have_no_children_does_the_work_itself(monkeypatch):
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
-    assert ran_here()
-    assert ran_here()
-    assert children() == []
+    assert set(map_in_order(os.getpid, repeat((), 20), Processes(2))) == {HERE}
 
 
-# It has no `__main__` guard, and picks until it is stopped.
+# It has no `__main__` guard, and works until it is stopped.
 ENDLESS_TOOL = """
-import itertools, multiprocessing, signal, sys
+import itertools, multiprocessing, signal, sys, time
 from openms_peakplugins.execution import files
-from openms_peakplugins.parallel import processes, threads
+from openms_peakplugins.parallel import ordered, processes
 from openms_peakplugins.topp import scripts
-from tests.parallel.test_processes import KNOWN, METHOD, NAME, SETTINGS
 
 def process_file(*arguments, **keywords):
-    calls = itertools.repeat((NAME, METHOD, KNOWN.mz, KNOWN.intensity, SETTINGS))
-    results = threads.map_in_order(processes.WORKERS.run, calls, 2)
-    next(result for result in results if len(multiprocessing.active_children()) == 2)
-    print(*(child.pid for child in multiprocessing.active_children()), flush=True)
-    for result in results:
-        pass
+    seconds = itertools.chain([0], itertools.repeat(1000))
+    for _ in ordered.map_in_order(time.sleep, zip(seconds), processes.Processes(2)):
+        print(*(child.pid for child in multiprocessing.active_children()), flush=True)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 print("script runs", flush=True)
-files.process_file, threads.thread_count = process_file, lambda count: 2
-sys.exit(scripts.peakplugins(NAME, "-in", "a.mzML", "-out", "b.mzML"))
+files.process_file, processes.thread_count = process_file, lambda count: 2
+sys.exit(scripts.peakplugins("PeakPickerLMS", "-in", "a.mzML", "-out", "b.mzML"))
 """
 
 

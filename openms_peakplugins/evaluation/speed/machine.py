@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from ...parallel.threads import thread_count
+from ...parallel.ordered import thread_count
 from ...version import SOFTWARE, __version__
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...parallel.pool import Pool
+from ...parallel.processes import Processes
 
 _peaks: dict[int, int] = {}
 
@@ -46,7 +46,7 @@ def _peak_memory_of(process: int) -> int:
 
 
 if __name__ == "__main__":
-    Pool.close = _measure_before_closing(Pool.close)  # type: ignore[method-assign]
+    Processes.close = _measure_before_closing(Processes.close)  # type: ignore[method-assign]
     try:
         runpy.run_module("openms_peakplugins", run_name="__main__")
     finally:

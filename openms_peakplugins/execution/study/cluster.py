@@ -13,8 +13,9 @@ from ...errors import InputCorruptError, ParameterError
 from ...formats import ReadOptions
 from ...methods.signal import clean
 from ...openms.study.spectrum_set import Entry, Result, Run, Selection, SpectrumSet
-from ...parallel.threads import map_in_order
-from ..cluster import in_order, source_on_worker
+from ...parallel.cluster import Cluster, worker_threads
+from ...parallel.ordered import map_in_order
+from ..ranges import source_on_worker
 from .inputs import FileRun, spectra_of
 
 if TYPE_CHECKING:
@@ -41,9 +42,7 @@ class _Part:
         return cls(run.name, run.source.path.absolute(), run.options, run.is_optional, indices)
 
     def spectra(self) -> Iterator[MSSpectrum]:
-        source = source_on_worker(
-            self.path, self.options, self.path.stat().st_mtime_ns if self.path.is_file() else None
-        )
+        source = source_on_worker(self.path, self.options)
         return spectra_of(source, self.indices, self.is_optional)
 
 
@@ -58,7 +57,8 @@ class ClusterSpectra(SpectrumSet):
             for number, run in enumerate(self.runs)
             for indices in ([None] if run.count is None else _batches(range(run.count)))
         ]
-        with closing(in_order(self._client, _look, [(part, self._selection) for _, part in parts])) as results:
+        tasks = [(part, self._selection) for _, part in parts]
+        with closing(map_in_order(_look, tasks, Cluster(self._client))) as results:
             for (number, _), entries in zip(parts, results, strict=True):
                 yield from ((number, entry) for entry in entries)
 
@@ -69,7 +69,7 @@ class ClusterSpectra(SpectrumSet):
             for run, rows in self.by_run(more)
             for batch in _batches(rows)
         )
-        with closing(in_order(self._client, _work, calls)) as results:
+        with closing(map_in_order(_work, calls, Cluster(self._client))) as results:
             yield from chain.from_iterable(results)
 
 
@@ -77,17 +77,17 @@ def _batches(numbers: Sequence[int]) -> list[Sequence[int]]:
     return [numbers[first : first + _BATCH] for first in range(0, len(numbers), _BATCH)]
 
 
-def _look(part: _Part, selection: Selection, threads: int) -> list[Entry]:
+def _look(part: _Part, selection: Selection) -> list[Entry]:
     spectra = enumerate(part.spectra(), part.indices[0] if part.indices else 0)
-    entries = map_in_order(selection.entry, ((part.name, part.path, *each) for each in spectra), threads)
+    entries = map_in_order(selection.entry, ((part.name, part.path, *each) for each in spectra), worker_threads())
     return [entry.without_points() for entry in entries]
 
 
-def _work(part: _Part, work: Callable[..., Result], more: Sequence[Sequence[Any]], threads: int) -> list[Result]:
+def _work(part: _Part, work: Callable[..., Result], more: Sequence[Sequence[Any]]) -> list[Result]:
     def apply(spectrum: MSSpectrum, arguments: Sequence[Any]) -> Result:
         return work(clean(*spectrum.get_peaks()), *arguments)
 
-    results = list(map_in_order(apply, zip(part.spectra(), more, strict=False), threads))
+    results = list(map_in_order(apply, zip(part.spectra(), more, strict=False), worker_threads()))
     if len(results) != len(more):
         raise InputCorruptError(f"{part.path}: a worker sees other spectra in it; is the storage shared?")
     return results

@@ -13,7 +13,7 @@ from pyopenms import MSExperiment, MSSpectrum
 
 from ...errors import IncompatibleDataError, InputCorruptError, PeakPluginsError
 from ...methods.signal import Signal, clean
-from ...parallel.threads import map_in_order
+from ...parallel.ordered import map_in_order
 from ...study.spectra import Outline, Spectra
 from ..progress import with_progress
 from ..selection import Verdict, judge

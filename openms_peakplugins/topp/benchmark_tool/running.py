@@ -11,7 +11,7 @@ from ...formats.common.atomic import Outputs, writing
 from ...formats.common.source import printable
 from ...formats.results.table import write_table
 from ...openms.progress import with_progress
-from ...parallel.threads import map_in_order
+from ...parallel.ordered import map_in_order
 from ...report.roc import roc_figure
 from ..console import log
 from ..tool import Call

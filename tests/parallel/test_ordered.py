@@ -3,8 +3,7 @@ import threading
 import pytest
 
 from openms_peakplugins import ParameterError
-from openms_peakplugins.openms import progress
-from openms_peakplugins.parallel.threads import map_in_order, thread_count
+from openms_peakplugins.parallel.ordered import map_in_order, thread_count
 
 
 def test_calls_overlap_and_results_keep_their_order():
@@ -30,10 +29,3 @@ def test_reads_only_a_few_ahead():
 def test_wrong_number_of_threads(threads):
     with pytest.raises(ParameterError, match="threads"):
         thread_count(threads)
-
-
-@pytest.mark.parametrize(("patience", "shown", "is_seen"), [(-1, True, True), (-1, False, False), (1e6, True, False)])
-def test_progress_bar_is_for_long_work(patience, shown, is_seen, monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_PATIENCE_SECONDS", patience)
-    assert list(progress.with_progress(range(5), 5, "spectra", shown)) == list(range(5))
-    assert ("1/5" in capsys.readouterr().err) == is_seen
