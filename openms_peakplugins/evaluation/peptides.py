@@ -14,7 +14,6 @@ from ..methods.settings import Settings, setting
 from .proteins import AMBIGUOUS, ISOTOPE_SPACING, residues
 from .simulators.common import check_range
 from .truth import Truth
-from .truth_table import read_text
 
 _SAME_MZ = 1e-6
 
@@ -86,7 +85,9 @@ def digest(sequences: str | Iterable[str], **parameters: Any) -> Truth:
 
 def read_fasta(path: str | os.PathLike[str]) -> list[str]:
     """The sequences of a FASTA file, or the one of a file without a title line."""
-    entries = re.split(r"^[>;].*$", read_text(Path(path)).replace("\r", "\n"), flags=re.MULTILINE)
+    from ..formats.spectra.text.lines import read_text
+
+    entries = re.split(r"^[>;].*$", read_text(Path(path), "auto"), flags=re.MULTILINE)
     try:
         sequences = [residues(entry) for entry in entries if entry.strip()]
     except IncompatibleDataError as error:

@@ -95,12 +95,12 @@ def open_source(path: PathLike, options: ReadOptions | None = None) -> "Source":
         >>> [spectrum.getName() for spectrum in open_source("A1.txt").spectra()]
         ['A1']
     """
-    from .spectra.archive import ArchiveSource
+    from .spectra.archive import open_archive
     from .spectra.files import READERS
     from .spectra.folder import open_folder
 
     path, options = Path(path), options or ReadOptions()
-    readers = READERS | {"folder": open_folder, "archive": ArchiveSource}
+    readers = READERS | {"folder": open_folder, "archive": open_archive}
     return readers[input_kind(path, options.format)](path, options)
 
 

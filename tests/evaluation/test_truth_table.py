@@ -3,6 +3,7 @@ import pytest
 
 from openms_peakplugins.errors import InputCorruptError, InputEmptyError, InputNotFoundError, InputNotReadableError
 from openms_peakplugins.evaluation import read_truth
+from openms_peakplugins.formats.table import write_table
 
 
 @pytest.fixture
@@ -43,14 +44,14 @@ def test_list_of_masses_holds_for_every_spectrum(read, text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("weight\n1\n", "no column is named mz"),
-        ("mz\n1\nabc\n", "line 3: mz must be a number, not 'abc'"),
-        ("mz\nnan\n", "line 2: mz must be a number"),
-        ("mz\tfwhm\n1\n", "line 2: fwhm must be a number, but is missing"),
+        ("weight,fwhm\n1,2\n", "no column is named mz"),
+        ("mz\n1\nabc\n", "line 3: 'abc' is not an m/z"),
+        ("mz area\nnan 1\n", "line 2: mz must be a number"),
+        ("mz\tfwhm\n1\twide\n", "line 2: fwhm must be a number, not 'wide'"),
         ("spectrum mz\n-1 5\n", "an index from 0"),
         ("spectrum mz\n0.5 5\n", "an index from 0"),
         ("mz,fwhm\n1000,5,0,2\n", "line 2: has 4 cells"),
-        ("1000,5\n2000,25\n", "decimals or columns"),
+        ("1,046\n2,250\n", "decimal mark or group thousands"),
     ],
 )
 def test_faults_are_named(read, text, message):
@@ -58,9 +59,15 @@ def test_faults_are_named(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize("name", ["truth.csv", "truth.xlsx"])
+def test_our_own_tables_are_read_back(tmp_path, name):
+    write_table(tmp_path / name, ["spectrum", "mz", "fwhm", "snr"], [[1, 1000.5, np.nan, np.inf]])
+    np.testing.assert_array_equal(read_truth(tmp_path / name)[1].columns(), [[1000.5], *[[np.nan]] * 3, [np.inf]])
+
+
 def test_missing_and_empty_files(read, tmp_path):
     with pytest.raises(InputEmptyError):
-        read("\n# nothing\n")
+        read("\n \n")
     with pytest.raises(InputNotFoundError):
         read_truth(tmp_path / "absent.tsv")
     with pytest.raises(InputNotReadableError):

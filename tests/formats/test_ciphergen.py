@@ -19,6 +19,7 @@ DOCUMENT = """<?xml version="1.0"?><spectrum><spectrumName>serum</spectrumName><
     [  # 20 + 5 t |t|, with t in microseconds since T0
         ("", "", [15, 20, 25, 40]),
         ('"V">20000', '"kV">20', [15, 20, 25, 40]),
+        ("<tofData>", "<tofData><tofDataTimeZero>2e-006</tofDataTimeZero>", [25, 40, 65, 100]),
         ('"Hz">1e+006', '"MHz">1', [15, 20, 25, 40]),
         ("Factor>1</spotCorrectionFactor>", "Factor>2</spotCorrectionFactor>", [15, 25, 65, 145]),
         (
@@ -47,6 +48,7 @@ def test_a_folder_leaves_other_xml_aside(tmp_path):
         ("massCalibrationB>", "other>", errors.InputCorruptError, "needs massCalibrationB"),
         ('"Hz"', '"rpm"', errors.InputCorruptError, "needs digitizerRate"),
         ("2.5e8", "0", errors.InputCorruptError, "not a valid calibration"),
+        ("<tofData>", "<tofData><tofDataNumSamples>5</tofDataNumSamples>", errors.InputCorruptError, "declares 5"),
         ("9 10", "9 x", errors.InputCorruptError, "'x', not a number"),
     ],
 )

@@ -60,6 +60,22 @@ def test_big_endian_arrays_and_minutes(path):
     assert (points_of([second]), second.getRT()) == ([[[1, 2, 3]] * 2], 60)
 
 
+def test_a_byte_beyond_the_declared_numbers(path):
+    data = base64.b64encode(np.array([1, 2, 3], "<f4").tobytes() + b"\0").decode()
+    path.write_text(re.sub("<data [^<]*", f'<data precision="32" endian="little" length="3">{data}', path.read_text()))
+    assert points_of(load(path)) == [[[1, 2, 3]] * 2] * 2
+    assert_as_pyopenms_reads(path)
+
+
+def test_what_describes_a_spectrum_is_kept(path):
+    text = path.read_text().replace("</spectrumInstrument>", '<userParam name="gain" value="3"/></spectrumInstrument>')
+    text = re.sub('spectrumRef="[^"]*"', 'spectrumRef="1"', text)
+    path.write_text(text.replace("</spectrumDesc>", "<comments>weak</comments></spectrumDesc>"))
+    second = load(path)[1]
+    assert (second.getMetaValue("gain"), second.getComment()) == ("3", "weak")
+    assert list(map(second.getPrecursors()[0].getMetaValue, ("collision energy", "spectrum_ref"))) == [35, "spectrum=1"]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

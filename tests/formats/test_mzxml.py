@@ -8,9 +8,9 @@ import pyopenms
 import pytest
 
 from openms_peakplugins import errors
-from openms_peakplugins.formats import load, open_source
+from openms_peakplugins.formats import load, open_source, store
 from openms_peakplugins.formats.common import limits
-from tests.formats.support import points_of, refused
+from tests.formats.support import assert_valid_indexed_mzml, by_pyopenms, points_of, refused
 
 PAIRS = np.array([100.5, 1, 101.5, 2])
 
@@ -128,6 +128,24 @@ def test_the_spot_and_the_type_of_a_scan(tmp_path):
     path = write_run(tmp_path / "a.mzXML", scan(1, 1, 'centroided="0"', '<maldi plateID="1" spotID="K20"/>'))
     first = load(path)[0]
     assert (first.getMetaValue("maldi_spot_id"), first.getType().name) == ("K20", "PROFILE")
+
+
+def test_all_that_describes_a_scan_reaches_mzml(tmp_path):
+    stated = 'compensationVoltage="-45" collisionEnergy="27" totIonCurrent="8" basePeakMz="4" cidGasPressure="0.1"'
+    precursor = PRECURSOR.replace('"HCD"', '"ETD+SA" precursorScanNum="1" possibleCharges="2,3"')
+    scans = scan(1, 1) + scan(2, 2, stated, precursor + '<maldi plateID="P7" spotID="K20"/>')
+    store(tmp_path / "a.mzML", load(write_run(tmp_path / "a.mzXML", scans)))
+    assert_valid_indexed_mzml((tmp_path / "a.mzML").read_bytes())
+    second = by_pyopenms(tmp_path / "a.mzML")[1]
+    assert (second.getDriftTime(), second.getDriftTimeUnit().name) == (-45, "FAIMS_COMPENSATION_VOLTAGE")
+    keys = ("total ion current", "base peak m/z", "cidGasPressure", "plateID")
+    assert list(map(second.getMetaValue, keys)) == [8, 4, "0.1", "P7"]
+    [precursor] = second.getPrecursors()
+    assert list(map(precursor.getMetaValue, ("collision energy", "spectrum_ref"))) == [27, "scan=1"]
+    assert ([each.name for each in precursor.getActivationMethods()], precursor.getPossibleChargeStates()) == (
+        ["ETD"],
+        [2, 3],
+    )
 
 
 def test_streaming_does_not_hold_the_file(tmp_path):

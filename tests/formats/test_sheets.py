@@ -48,13 +48,19 @@ def test_a_legacy_code_page_is_warned_of_until_it_is_named(saved):
     assert read_design(path, "cp1251").rows[0].group == "больной"
 
 
+def test_a_stray_byte_spoils_no_other_name(tmp_path):
+    (tmp_path / "a.csv").write_bytes("spot,group\nA1,Müller\n".encode() + "A2,Bäcker\n".encode("cp1252"))
+    with pytest.warns(PeakPluginsWarning, match="Windows-1252"):
+        assert [row.group for row in read_design(tmp_path / "a.csv").rows] == ["Müller", "Bäcker"]
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     for row in (
         ["A title"],
         [],
         ["Spot", "Sample", "Group", "m/z"],
-        ["A1", "Müller, 1", "ill", 1046.54],
+        ["A1", "Mu\u0308ller,\u00a01", "\uff49ll", "1\u00a0046.54"],
         ["A2", 7, None, 1296],
     ):
         book.active.append(row)
@@ -96,8 +102,9 @@ def test_the_first_sheet_that_can_be_seen_is_read(tmp_path):
         sheet.append(["spot", "group"])
         sheet.append(["A1", title])
     book.create_sheet("empty", 0)
+    book.create_sheet("notes", 0).append(["Measured on Monday"])
     book["hidden"].sheet_state = "hidden"
-    with pytest.warns(PeakPluginsWarning, match="read the sheet 'Sheet', and not 'other'$"):
+    with pytest.warns(PeakPluginsWarning, match="read the sheet 'Sheet', and not 'other', 'notes'$"):
         assert groups_in(book, tmp_path) == ["new"]
 
 
@@ -129,7 +136,7 @@ ONE_TABLE = (
 )
 
 
-@pytest.mark.parametrize("text", [FILES + SAMPLES, (FILES + SAMPLES).replace("\t", ";"), ONE_TABLE])
+@pytest.mark.parametrize("text", [FILES + SAMPLES, (FILES + SAMPLES).replace("\t", ";").replace("_", " "), ONE_TABLE])
 def test_the_design_of_openms(text, saved):
     assert rows_of(saved(text)) == [(("a.mzML",), "7", "ill"), (("b.mzML",), "5", "well")]
     assert [row.annotations["Dose"] for row in read_design(saved(text)).rows] == ["20", "0"]

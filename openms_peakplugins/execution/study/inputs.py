@@ -10,7 +10,7 @@ from pyopenms import MSExperiment, MSSpectrum
 from ...errors import InputCorruptError, InputEmptyError, MissingParameterError, ParameterError
 from ...formats import ReadOptions, open_source
 from ...formats.common.inputs import warn
-from ...formats.common.kinds import PathLike, kind_by_name
+from ...formats.common.kinds import PathLike, kind_by_name, stem
 from ...formats.common.source import Source, printable
 from ...formats.spectra.folder import files_below
 from ...openms.study.spectrum_set import ExperimentRun, Run
@@ -81,6 +81,8 @@ def _spectrum_files(folder: Path, options: ReadOptions, others: Collection[Path]
             if kind == "bruker":
                 return []
             wanted.append(path)
+    converted = {stem(path) for path in wanted if kind_by_name(path) != "thermo"}
+    wanted = [path for path in wanted if kind_by_name(path) != "thermo" or stem(path) not in converted]
     return [path for path in wanted if path.resolve() not in passed_over]
 
 

@@ -28,9 +28,9 @@ def decoded(text: Bytes | str, kind: DTypeLike, is_zlib: bool, points: int | Non
     data, width = from_base64(text), np.dtype(kind).itemsize
     if is_zlib and data:
         data = inflated(data, width * (points or 0), limits.MAX_ARRAY_BYTES if points is None else room_for(points))
-    if len(data) % width:
+    if len(data) % width and len(data) // width != points:  # some of OpenMS's files have a spare byte
         raise DamagedArrayError(f"the length of an array, {len(data):,} bytes, is no multiple of {width}")
-    return np.frombuffer(data, kind)
+    return np.frombuffer(data, kind, len(data) // width)
 
 
 def float_type(precision: str | None, endian: str | None) -> str:

@@ -33,6 +33,7 @@ _COMPRESSIONS: dict[str, tuple[re.Pattern[bytes], Callable[..., Any]]] = {
     "bzip2": (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),
     "xz": (re.compile(rb"\xfd7zXZ\0"), lzma.open),
 }
+_UNDECODED = re.compile("[\udc80-\udcff]+")
 _MOST_NOTES = 10
 _MOST_LISTED = 20
 
@@ -86,6 +87,15 @@ def wide_encoding(head: bytes) -> str | None:
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
             return encoding
     return None
+
+
+def as_text(data: bytes | bytearray) -> str:
+    """UTF-8, and Windows-1252 wherever it is not. Digits and delimiters are the same in every code page."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        text = data.decode(errors="surrogateescape")
+    return _UNDECODED.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text)
 
 
 def as_number(text: str | None) -> float | None:

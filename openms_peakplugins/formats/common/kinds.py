@@ -22,6 +22,7 @@ _EXTENSIONS = {
     "jcamp": ("jdx", "dx", "jcamp"),
     "dataanalysis": ("ascii",),
     "mmass": ("msd",),
+    "thermo": ("raw",),
     "archive": ("zip", "tar", "tgz", "tbz2", "txz"),
 }
 # Without the dot. Any letter case is taken, and so are a Bruker `fid` and folders, which have no extension.
@@ -34,7 +35,12 @@ DATAANALYSIS_SCAN = re.compile(r"(?i)\ufeff?\s*[\d.]+(?:e[+-]?\d+)?,[^,\n]?,[^,\
 _KINDS = {extension.lower(): kind for kind, extensions in _EXTENSIONS.items() for extension in extensions}
 _COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz")
 _XML_KINDS = {"mzXML": "mzXML", "msRun": "mzXML", "mzData": "mzData", "mSD": "mmass"}
-_IN_WORDS = {"jcamp": "JCAMP-DX", "dataanalysis": "a DataAnalysis export", "mmass": "an mMass document"}
+_IN_WORDS = {
+    "jcamp": "JCAMP-DX",
+    "dataanalysis": "a DataAnalysis export",
+    "mmass": "an mMass document",
+    "thermo": "a Thermo RAW file",
+}
 # What a file of the first kind may turn out to be. Read as a plain table, JCAMP-DX would lose its factors.
 _MAY_HOLD = {"text": ("jcamp", "dataanalysis"), "dataanalysis": ("text",)}
 _JCAMP_TABLE = re.compile(r"(?im)^[ \t]*##\s*(XY ?DATA|XY ?POINTS|PEAK[ _]?TABLE|DATA[ _]?TABLE|NTUPLES)\s*=")
@@ -51,8 +57,8 @@ _SIGNATURES = {
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"Rar!": "a RAR archive",
     b"SQLite format": "an SQLite database",
-    b"\x01\xa1F\x00i\x00n\x00n": "a Thermo RAW file",
 }
+_THERMO_SIGNATURE = b"\x01\xa1" + "Finnigan".encode("utf-16-le")
 
 
 def kind_by_name(path: Path) -> str | None:
@@ -122,6 +128,8 @@ def _content(path: Path) -> tuple[str, str]:
     text = head.decode(wide_encoding(head) or "utf-8", errors="replace").lstrip("\ufeff")
     if not text.strip() and len(head) < _HEAD_BYTES:
         raise InputEmptyError(f"{path}: the file is empty")
+    if head.startswith(_THERMO_SIGNATURE):
+        return "thermo", _IN_WORDS["thermo"]
     for signature, name in _SIGNATURES.items():
         if head.startswith(signature):
             return "other", name

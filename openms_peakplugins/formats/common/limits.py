@@ -15,6 +15,9 @@ MAX_WORKBOOK_BYTES = 200_000_000
 MAX_FOLDER_DEPTH = 100
 MAX_LINES = 50_000_000
 MAX_LINE_CHARACTERS = 1_000_000
+# Repeat counts in JCAMP-DX may give this many points, and this many more for each character of the file.
+MAX_REPEATS = 10_000_000
+MAX_REPEATS_PER_CHARACTER = 100
 MAX_ARCHIVE_ENTRIES = 500_000
 MAX_ARCHIVE_BYTES = 100_000_000_000
 # An archive may always unpack to this size, and beyond it to this multiple of its own.

@@ -137,6 +137,14 @@ def new_precursor(mz: float, charge: int | None = None) -> Precursor:
     return precursor
 
 
+def set_activation(precursor: Precursor, methods: str, collision_energy: str | None) -> None:
+    """`methods` are OpenMS's short names, as in `CID` or `ETD+SA`."""
+    known = Precursor.ActivationMethod.__members__
+    precursor.setActivationMethods({known[name] for name in known.keys() & methods.split("+")})
+    if (energy := as_number(collision_energy)) is not None:
+        precursor.setMetaValue("collision energy", energy)
+
+
 def id_pair(key: str, value: str) -> str:
     """A native ID that mzML allows, and that still shows `value`."""
     return f"{key}=" + re.sub(r"\s", lambda blank: quote(blank[0]), value)

@@ -22,7 +22,9 @@ class ReadOptions(Settings):
     delimiter: Literal["auto", "tab", "semicolon", "bar", "space", "comma"] = setting(
         "auto", "Text files: what separates the columns; space is any run of spaces and tabs.", advanced=True
     )
-    decimal: Literal["auto", "point", "comma"] = setting("auto", "Text files: the decimal mark.", advanced=True)
+    decimal: Literal["auto", "point", "comma"] = setting(
+        "auto", "Text and JCAMP-DX files: the decimal mark.", advanced=True
+    )
     encoding: str = setting(
         "auto",
         "Text files: the character encoding, such as cp1251. Auto knows UTF-8, UTF-16 and UTF-32, and else reads "
@@ -31,8 +33,9 @@ class ReadOptions(Settings):
     )
     skip_lines: int = setting(0, "Text files: lines to ignore at the top.", low=0, advanced=True)
     format: Literal[
-        "auto", "mzML", "mzXML", "imzML", "mzData", "bruker", "dataanalysis", "jcamp", "mmass", "ciphergen", "text"
-    ] = setting("auto", "The format of the input. Auto goes by the file's extension and content.", advanced=True)
+        "auto", "mzML", "mzXML", "imzML", "mzData", "bruker", "dataanalysis", "jcamp", "mmass", "ciphergen", "text",
+        "thermo",
+    ] = setting("auto", "The input's format. Auto goes by its extension and content.", advanced=True)  # fmt: skip
 
     def check_together(self) -> None:
         if self.encoding != "auto":

@@ -1,7 +1,6 @@
 """Reading XML as instruments and converters write it, with stray bytes and bare ampersands in its text."""
 
 import codecs
-import io
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ from xml.parsers import expat
 
 from ...errors import InputCorruptError
 from . import limits
-from .inputs import Notes, open_input, wide_encoding
+from .inputs import Notes, as_text, open_input, wide_encoding
 from .markup import without_controls
 
 _CHUNK_BYTES = 1 << 18
@@ -20,7 +19,6 @@ _DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*(<\?xml\s.*?\?>)?", re.DOTALL)
 _ENCODING = re.compile(rb"""encoding\s*=\s*["']([\w.-]+)""")
 _BARE_AMPERSAND = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)")
 _CONTROL_REFERENCE = re.compile(rb"&#(?:0*(?:[0-8]|1[124-9]|2[0-9]|3[01])|x0*(?:[0-8bcefBCEF]|1[0-9a-fA-F]));")
-_UNDECODED = re.compile("[\udc80-\udcff]+")
 
 
 class TextMender:
@@ -48,12 +46,8 @@ class TextMender:
             if self._code_page:
                 return xml.decode(self._code_page, errors="replace").encode()
             self._notes.add("it has bytes that are not UTF-8; they were read as Windows-1252")
-            return _UNDECODED.sub(_as_cp1252, xml.decode(errors="surrogateescape")).encode()
+            return as_text(xml).encode()
         return xml
-
-
-def _as_cp1252(undecoded: re.Match[str]) -> str:
-    return undecoded[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _declared_code_page(head: bytes) -> str | None:
@@ -146,33 +140,20 @@ def open_xml(path: Path, offset: int = 0) -> Iterator[BinaryIO]:
     with open_input(path) as stream:
         encoding = wide_encoding(stream.read(4096))
         stream.seek(0 if encoding else offset)
-        if encoding:
-            stream = cast(BinaryIO, io.BufferedReader(_Recoded(path, stream, encoding)))
-            for done in range(0, offset, _CHUNK_BYTES):
-                stream.read(min(_CHUNK_BYTES, offset - done))
-        yield stream
+        yield cast(BinaryIO, _Recoded(stream, encoding, offset)) if encoding else stream
 
 
-class _Recoded(io.RawIOBase):
-    """A stream in a wide encoding, as UTF-8."""
+class _Recoded:
+    """A stream in a wide encoding, as UTF-8. It gives as many characters as bytes are asked for."""
 
-    def __init__(self, path: Path, stream: BinaryIO, encoding: str) -> None:
-        self._path, self._stream, self._decoder = path, stream, codecs.getincrementaldecoder(encoding)()
-        self._recoded = bytearray()
+    def __init__(self, stream: BinaryIO, encoding: str, offset: int) -> None:
+        self._text, self._to_skip = codecs.getreader(encoding)(stream, "replace"), offset
 
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, target: memoryview) -> int:  # type: ignore[override]
-        try:
-            while not self._recoded and (chunk := self._stream.read(_CHUNK_BYTES)):
-                self._recoded += self._decoder.decode(chunk).encode()
-        except UnicodeError as error:
-            raise InputCorruptError(f"{self._path}: the file is damaged: {error}") from None
-        count = min(len(target), len(self._recoded))
-        target[:count] = self._recoded[:count]
-        del self._recoded[:count]
-        return count
+    def read(self, size: int) -> bytes:
+        while (chunk := self._text.read(size).encode()) and len(chunk) <= self._to_skip:
+            self._to_skip -= len(chunk)
+        skipped, self._to_skip = self._to_skip, 0
+        return chunk[skipped:]
 
 
 def truncation(path: Path) -> InputCorruptError:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...errors import InputCorruptError
 from ..common.inputs import quoted, warn
+from .reading import plain_name
 from .workbook import Rows
 
 _SDRF_BLANKS = ("not available", "not applicable")
@@ -15,20 +16,19 @@ _SDRF_BLANKS = ("not available", "not applicable")
 def as_plain_sheet(path: Path, rows: Rows) -> Rows:
     """Any other sheet stays as it is."""
     for first, header in rows.items():
-        if {"source name", "comment[data file]"} <= set(_names(header)):
+        if {"sourcename", "commentdatafile"} <= set(_names(header)):
             return _from_sdrf(_table(rows, first))
-        if {"spectra_filepath", "fraction_group"} <= set(_names(header)):
+        if {"spectrafilepath", "fractiongroup"} <= set(_names(header)):
             return _from_openms(path, _table(rows, first))
     return rows
 
 
 def _from_sdrf(table: Rows) -> Rows:
-    """The source is the specimen, and the factor values together are the group."""
+    """The factor values together are the group."""
     first = min(table)
     names = _names(table[first])
-    factors = [place for place, name in enumerate(names) if name.startswith("factor value[")]
-    roles = {"source name": "specimen", "comment[data file]": "file"}
-    plain = {first: ["group", *(roles.get(name, own) for name, own in zip(names, table.pop(first), strict=True))]}
+    factors = [place for place, name in enumerate(names) if name.startswith("factorvalue")]
+    plain = {first: ["group", *table.pop(first)]}
     for line, cells in table.items():
         known = ["" if cell.casefold() in _SDRF_BLANKS else cell for cell in cells]
         plain[line] = [", ".join(known[place] for place in factors if known[place]), *known]
@@ -46,14 +46,14 @@ def _from_openms(path: Path, table: Rows) -> Rows:
         warn(path, "has fractions, which are not summed: those of one sample count as its technical replicates")
     if second is None:
         return table
-    own, key = _names(table[second]).index("sample"), names.index("sample" if "sample" in names else "fraction_group")
+    own, key = _names(table[second]).index("sample"), names.index("sample" if "sample" in names else "fractiongroup")
     samples: dict[str, list[str]] = {}
     for line, cells in _table(table, second).items():
         facts = cells[:own] + cells[own + 1 :]
-        if samples.setdefault(cells[own], facts) != facts:
+        if samples.setdefault(cells[own].removesuffix(".0"), facts) != facts:
             raise InputCorruptError(f"{path}: line {line}: the sample {quoted(cells[own])} is described twice")
     for line, cells in files.items():
-        if (name := table[second][own] if line == first else cells[key]) not in samples:
+        if (name := table[second][own] if line == first else cells[key].removesuffix(".0")) not in samples:
             raise InputCorruptError(f"{path}: line {line}: the sample {quoted(name)} is not in the table of samples")
         cells += samples[name]
     return files
@@ -66,4 +66,4 @@ def _table(rows: Rows, first: int) -> Rows:
 
 
 def _names(header: list[str]) -> list[str]:
-    return [name.casefold().replace(" [", "[") for name in header]
+    return list(map(plain_name, header))

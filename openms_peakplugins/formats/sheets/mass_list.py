@@ -36,7 +36,7 @@ def read_masses(path: Path, encoding: str = "auto") -> MassList:
     ]
     if len(rows) == 1 and all(map(is_number, filter(None, rows[0][1]))):
         rows = [(rows[0][0], [cell]) for cell in rows[0][1] if cell]
-    numeric = [cells for _, cells in rows if any(map(is_number, cells))]
+    numeric = [cells for _, cells in rows if _has_number(cells)]
     if not numeric:
         raise InputCorruptError(f"{path}: holds no m/z value")
     headers = ((cells, _named_column(cells, numeric)) for _, cells in rows)
@@ -44,6 +44,10 @@ def read_masses(path: Path, encoding: str = "auto") -> MassList:
     column = _first_numeric_column(numeric) if column is None else column
     listed = _with_masses(path, rows, column, names)
     return MassList(_numbers(path, listed, column), tuple(_label(cells, column, names) for _, cells in listed))
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(map(is_number, cells))
 
 
 def _with_masses(path: Path, rows: list[Row], column: int, names: list[str]) -> list[Row]:
@@ -75,13 +79,13 @@ def _with_masses(path: Path, rows: list[Row], column: int, names: list[str]) -> 
 
 def _rows(path: Path, encoding: str) -> list[Row]:
     """A comma divides cells unless every comma is inside a number; without any delimiter, blanks do."""
-    sheet = read_sheet(path, encoding, "\t;|")
+    sheet = read_sheet(path, encoding, _has_number, "\t;|")
     if sheet.delimiter:
         return list(sheet.rows.items())
     lines = {line: _TRAILING_COMMENT.sub("", " ".join(cells)) for line, cells in sheet.rows.items()}
     lines = {line: text for line, text in lines.items() if not is_comment(text)}
     if any("," in _DECIMAL_COMMA.sub("", text) for text in lines.values()):
-        by_comma = read_sheet(path, encoding, ",")
+        by_comma = read_sheet(path, encoding, _has_number, ",")
         if by_comma.delimiter:
             return list(by_comma.rows.items())
     if len(lines) == 1 and all(map(is_number, words := "".join(lines.values()).split())):
@@ -102,7 +106,7 @@ def _mass_and_name(text: str) -> list[str]:
 
 def _named_column(cells: list[str], numeric: list[list[str]]) -> int | None:
     """In a header, the column that is called m/z, or else mass, and that holds numbers."""
-    if any(map(is_number, cells)):
+    if _has_number(cells):
         return None
     places = [place for place in range(len(cells)) if any(is_number(row[place]) for row in numeric if place < len(row))]
     names = {place: cells[place].casefold() for place in places}

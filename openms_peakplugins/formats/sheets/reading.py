@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +16,6 @@ from .workbook import Rows, read_workbook
 
 _HEAD_BYTES = 1 << 20
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DELIMITERS = "\t;|,"
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 
@@ -28,19 +28,36 @@ class Sheet:
     delimiter: str = "\t"
 
 
-def read_sheet(path: Path, encoding: str = "auto", delimiters: str = _DELIMITERS) -> Sheet:
+def read_sheet(path: Path, encoding: str, is_wanted: Callable[[list[str]], bool], delimiters: str = "\t;|,") -> Sheet:
+    """Of a workbook, the first sheet that has a wanted row."""
     with open_input(path) as stream:
         head = stream.read(_HEAD_BYTES)
     signature = head[: len(_ZIP)]
     if signature == _OLD_EXCEL:
         raise InputCorruptError(f"{path}: is an Excel 97 or a protected workbook; save it as plain .xlsx, or as CSV")
-    sheet = Sheet(read_workbook(path)) if signature == _ZIP else _read_text(path, encoding, delimiters)
+    sheet = Sheet(read_workbook(path, is_wanted)) if signature == _ZIP else _read_text(path, encoding, delimiters)
     rows = {line: [cell.strip() for cell in cells] for line, cells in sheet.rows.items() if "".join(cells).strip()}
     if signature != _ZIP and encoding == "auto" and not _is_unicode(head):
         warn(path, f"is not Unicode, and was read as Windows-1252; if names look wrong, set {how_to_set('encoding')}")
     if not rows:
         raise InputEmptyError(f"{path}: the file is empty")
     return Sheet(rows, sheet.delimiter)
+
+
+def read_cells(path: Path, encoding: str, is_wanted: Callable[[list[str]], bool]) -> Rows:
+    """As `read_sheet`; without any delimiter, blanks divide the cells."""
+    sheet = read_sheet(path, encoding, is_wanted)
+    return sheet.rows if sheet.delimiter else {line: _split_at_blanks(cells[0]) for line, cells in sheet.rows.items()}
+
+
+def _split_at_blanks(line: str) -> list[str]:
+    """Where columns are lined up, a single blank is part of a name."""
+    return re.split(r" {2,}", line) if "  " in line else [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+
+
+def plain_name(name: str) -> str:
+    """A column's name counts without case, blanks and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def _is_unicode(head: bytes) -> bool:

@@ -12,17 +12,17 @@ from ...openms.study.design import Design, DesignRow
 from ...openms.study.samples import unique
 from ..common.inputs import quoted
 from .dialects import as_plain_sheet
-from .reading import read_sheet
+from .reading import plain_name, read_cells
 
-# A column's name counts without case, blanks and punctuation. Of several for one role, the first here is taken.
+# Of several names for one role, the first here is taken.
 _NAMES = {
-    "file": "file filename filepath path spectrafilepath rawfile datafile spectrumfile",
+    "file": "commentdatafile file filename filepath path spectrafilepath rawfile datafile spectrumfile",
     "folder": "folder directory dir plate",
     "spot": "spot spotname spotid well position target targetposition",
     "spectrum": "spectrum spectrumname nativeid",
     "index": "spectrumindex",
-    "specimen": "specimen replicateof sample samplename sampleid subject patient isolate strain biologicalreplicate "
-    "bioreplicate msstatsbioreplicate name id",
+    "specimen": "specimen sourcename replicateof sample samplename sampleid subject patient isolate strain "
+    "biologicalreplicate bioreplicate msstatsbioreplicate name id",
     "group": "group samplegroup condition msstatscondition class treatment species genotype phenotype diagnosis label",
 }
 _KEYS = ("folder", "file", "spot", "spectrum")
@@ -36,8 +36,7 @@ _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+)?")
 
 def read_design(path: Path, encoding: str = "auto") -> Design:
     """Lines above the header, such as a title, are passed over."""
-    sheet = read_sheet(path, encoding)
-    rows = sheet.rows if sheet.delimiter else {line: _split_at_blanks(cells[0]) for line, cells in sheet.rows.items()}
+    rows = read_cells(path, encoding, _is_header)
     return design_of(str(path), as_plain_sheet(path, rows))
 
 
@@ -56,7 +55,7 @@ def design_of_columns(given: Any) -> Design:
 
 def design_of(source: str, rows: Mapping[int, list[str]]) -> Design:
     """From the cells of each line."""
-    first = next((line for line, cells in rows.items() if _is_header(_roles(cells))), None)
+    first = next((line for line, cells in rows.items() if _is_header(cells)), None)
     if first is None:
         raise InputCorruptError(
             f"{source}: has no header with a column for the spectra (file, folder, spot, spectrum or sample) and one "
@@ -65,7 +64,7 @@ def design_of(source: str, rows: Mapping[int, list[str]]) -> Design:
     header = rows[first]
     columns = _roles(header)
     for place in columns.values():
-        if Counter(map(_plain, header))[_plain(header[place])] > 1:
+        if Counter(map(plain_name, header))[plain_name(header[place])] > 1:
             raise InputCorruptError(f"{source}: line {first}: two columns are named {quoted(header[place])}")
     below = {line: cells for line, cells in rows.items() if line > first and cells != header and not _is_comment(cells)}
     others = _other_columns(header, columns)
@@ -76,7 +75,7 @@ def design_of(source: str, rows: Mapping[int, list[str]]) -> Design:
 
 
 def _roles(header: Iterable[str]) -> dict[str, int]:
-    names = [_plain(cell) for cell in header]
+    names = [plain_name(cell) for cell in header]
     found = {
         role: next((names.index(name) for name in known.split() if name in names), -1) for role, known in _NAMES.items()
     }
@@ -91,7 +90,8 @@ def _roles(header: Iterable[str]) -> dict[str, int]:
     return columns
 
 
-def _is_header(columns: Mapping[str, int]) -> bool:
+def _is_header(cells: list[str]) -> bool:
+    columns = _roles(cells)
     keys = {columns[role] for role in (*_KEYS, "index") if role in columns}
     return bool(keys) and any(columns[role] not in keys for role in ("specimen", "group") if role in columns)
 
@@ -120,10 +120,6 @@ def _row(
     return DesignRow(line, keys, int(index[1]) if index else None, specimen, values.get("group", ""), annotations)
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
 def _text(cell: str) -> str:
     """Our own tables put an apostrophe before what a spreadsheet would run as a formula."""
     text = unicodedata.normalize("NFC", " ".join(cell.split()))
@@ -139,8 +135,3 @@ def _cell_of(value: Any) -> str:
 
 def _is_comment(cells: list[str]) -> bool:
     return (cells[0].startswith("#") and not any(cells[1:])) or cells[0].startswith("# ")
-
-
-def _split_at_blanks(line: str) -> list[str]:
-    """Where columns are lined up, a single blank is part of a name."""
-    return re.split(r" {2,}", line) if "  " in line else [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]

@@ -3,6 +3,7 @@
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -10,6 +11,7 @@ from xml.etree import ElementTree
 from ...errors import InputCorruptError, PeakPluginsError
 from ..common import limits
 from ..common.inputs import listed, reading, warn
+from ..spectra.text.lines import plain_characters
 
 Rows = dict[int, list[str]]
 
@@ -18,18 +20,18 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, Val
 _NOT_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
-def read_workbook(path: Path) -> Rows:
-    """The cells of each row that has any, by its number."""
+def read_workbook(path: Path, is_wanted: Callable[[list[str]], bool]) -> Rows:
+    """The cells of each row that has any, by its number. A sheet of notes, which has no wanted row, comes last."""
     with reading(path), path.open("rb") as stream:
         try:
-            return _visible_rows(path, stream)
+            return _visible_rows(path, stream, is_wanted)
         except PeakPluginsError:
             raise
         except _DAMAGE as error:
             raise InputCorruptError(f"{path}: is not an Excel workbook (.xlsx), or is damaged ({error})") from None
 
 
-def _visible_rows(path: Path, stream: Any) -> Rows:
+def _visible_rows(path: Path, stream: Any, is_wanted: Callable[[list[str]], bool]) -> Rows:
     import openpyxl
 
     with zipfile.ZipFile(stream) as archive:
@@ -40,6 +42,7 @@ def _visible_rows(path: Path, stream: Any) -> Rows:
     filled = [(sheet, rows) for sheet in book.worksheets if sheet.sheet_state == "visible" and (rows := _rows(sheet))]
     if not filled:
         return {}
+    filled.sort(key=lambda pair: not any(map(is_wanted, pair[1].values())))
     sheet, rows = filled[0]
     if others := [repr(other.title) for other, _ in filled[1:]]:
         warn(path, f"read the sheet {sheet.title!r}, and not {listed(others)}")
@@ -64,7 +67,7 @@ def _rows(sheet: Any) -> Rows:
 
 
 def _text(cell: Any) -> str:
-    return "" if cell is None else str(cell).removesuffix(" 00:00:00")  # a date is read as its midnight
+    return "" if cell is None else plain_characters(str(cell)).removesuffix(" 00:00:00")  # a date has its midnight
 
 
 def _lacks_value(cell: ElementTree.Element, is_calculated: bool) -> bool:

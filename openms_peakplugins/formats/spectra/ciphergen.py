@@ -21,6 +21,8 @@ def read_ciphergen(path: Path) -> MSSpectrum:
     if not words:
         raise InputEmptyError(f"{path}: the spectrum is empty: it has no tofDataSamples")
     limits.check_points(path, len(words))
+    if (declared := as_number(root.findtext("tofData/tofDataNumSamples"))) not in (None, len(words)):
+        raise InputCorruptError(f"{path}: declares {declared:,.0f} points but holds {len(words):,}")
     counts = np.array([as_number(word) for word in words], dtype=np.float64)
     if np.isnan(counts).any():
         raise InputCorruptError(f"{path}: tofDataSamples has {quoted(words[np.isnan(counts).argmax()])}, not a number")
@@ -55,5 +57,6 @@ def _mz_axis(path: Path, root: Element, points: int) -> Floats:
     )
     if min(voltage, rate, a, correction) <= 0:
         raise InputCorruptError(f"{path}: its constants are not a valid calibration: m/z does not rise")
-    time = correction * np.arange(points) / rate - constant("massCalibrationT0", SECOND)
+    first = constant("tofDataTimeZero", SECOND) if root.findtext(".//tofDataTimeZero", "").strip() else 0.0
+    time = correction * (first + np.arange(points) / rate) - constant("massCalibrationT0", SECOND)
     return voltage * (a * time * np.abs(time) + constant("massCalibrationB"))

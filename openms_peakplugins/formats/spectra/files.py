@@ -22,6 +22,7 @@ from .mzdata import MzDataSource
 from .mzml.reader import MzMLSource
 from .mzxml import MzXMLSource
 from .text import read_table
+from .thermo import open_thermo
 
 
 def _lone(read: Callable[[Path, ReadOptions], MSSpectrum]) -> Callable[[Path, ReadOptions], Source]:
@@ -34,6 +35,7 @@ READERS: dict[str, Callable[[Path, ReadOptions], Source]] = {
     "imzML": lambda path, _: ImzMLSource(path),
     "mzXML": lambda path, _: MzXMLSource(path),
     "mzData": lambda path, _: MzDataSource(path),
+    "thermo": lambda path, _: open_thermo(path),
     "bruker": lambda path, _: open_bruker(path, [path]),
     "dataanalysis": lambda path, _: DataAnalysisSource(path),
     "jcamp": JcampSource,

@@ -16,6 +16,8 @@ from .files import READERS, JoinedSource
 
 # Formats with a file for each spectrum. A folder gives those of the first that it has.
 EXPORTS = ("text", "jcamp", "mmass", "ciphergen", "dataanalysis")
+_WATERS_FILE = re.compile(r"(?i)_(func\d+\.dat|header\.txt|extern\.inf)")
+_WATERS = "is a Waters run, which cannot be read; convert it to mzML, as with ProteoWizard's msconvert"
 
 
 def open_folder(folder: Path, options: ReadOptions) -> Source:
@@ -47,7 +49,12 @@ def files_below(folder: Path, seen: set[Path] | None = None, depth: int = 0) -> 
     seen.add(folder.resolve())
     if depth > MAX_FOLDER_DEPTH:
         raise IncompatibleDataError(f"{folder.parents[depth - 1]}: has more than {MAX_FOLDER_DEPTH} folder levels")
-    for path in _entries(folder):
+    entries = _entries(folder)
+    if folder.suffix.lower() == ".raw" and any(_WATERS_FILE.fullmatch(path.name) for path in entries):
+        if depth == 0:
+            raise IncompatibleDataError(f"{folder}: {_WATERS}")
+        return warn(folder, f"was left out: it {_WATERS}")
+    for path in entries:
         if path.is_dir():
             yield from files_below(path, seen, depth + 1)
         else:

@@ -10,7 +10,7 @@ from pyopenms import MSSpectrum, MzDataFile, Precursor, SpectrumSettings
 from ...errors import InputCorruptError
 from ..common import binary, limits
 from ..common.inputs import Notes, as_integer, as_number, quoted
-from ..common.making import attach_arrays, new_precursor, set_points, set_polarity, set_scan_window
+from ..common.making import attach_arrays, new_precursor, set_activation, set_points, set_polarity, set_scan_window
 from ..common.source import StreamedSource
 from ..common.xml_input import elements
 from .mzml.quantities import ms_level
@@ -18,7 +18,6 @@ from .xml_header import read_header
 
 _POINT_ARRAYS = ("mzArrayBinary", "intenArrayBinary")
 _TYPES = {"discrete": SpectrumSettings.SpectrumType.CENTROID, "continuous": SpectrumSettings.SpectrumType.PROFILE}
-_ACTIVATIONS = Precursor.ActivationMethod.__members__
 # By accession. Writers spell the names in several ways, so those count only where the accession is unknown.
 _NAMES = {
     "1000037": "polarity",
@@ -64,6 +63,10 @@ class MzDataSource(StreamedSource[Element]):
         spectrum.setDataProcessing(self._processing)
         set_polarity(spectrum, values.get("polarity", ""))
         set_scan_window(spectrum, instrument.get("mzRangeStart"), instrument.get("mzRangeStop"))
+        spectrum.setComment(element.findtext("spectrumDesc/comments", ""))
+        for term in instrument:
+            if term.get("name") and _name(term) not in _NAMES.values():
+                spectrum.setMetaValue(term.get("name"), term.get("value", ""))
         return spectrum
 
     def _set_arrays(self, spectrum: MSSpectrum, element: Element) -> None:
@@ -87,7 +90,7 @@ class MzDataSource(StreamedSource[Element]):
             raise binary.DamagedArrayError("an array is missing")
         declared = limits.declared_points(self.path, data.attrib["length"]) if data.get("length") else None
         values = binary.decoded(
-            data.text or "", binary.float_type(data.get("precision"), data.get("endian")), False, None
+            data.text or "", binary.float_type(data.get("precision"), data.get("endian")), False, declared
         )
         if declared not in (None, len(values)):
             raise binary.DamagedArrayError(f"an array declares a length of {declared:,} but holds {len(values):,}")
@@ -108,10 +111,11 @@ def _header(path: Path, notes: Notes) -> Element:
 
 def _values(element: Element) -> dict[str, str]:
     """The cvParams below an element, by their names in lower case."""
-    return {
-        _NAMES.get(term.get("accession", "")[-7:], term.get("name", "").lower().replace(" ", "")): term.get("value", "")
-        for term in element.iter("cvParam")
-    }
+    return {_name(term): term.get("value", "") for term in element.iter("cvParam")}
+
+
+def _name(term: Element) -> str:
+    return _NAMES.get(term.get("accession", "")[-7:], term.get("name", "").lower().replace(" ", ""))
 
 
 def _precursor(element: Element) -> Precursor:
@@ -119,5 +123,7 @@ def _precursor(element: Element) -> Precursor:
     precursor = new_precursor(as_number(values.get("masstochargeratio")) or 0.0, as_integer(values.get("chargestate")))
     precursor.setIntensity(as_number(values.get("intensity")) or 0.0)
     precursor.setActivationEnergy(as_number(values.get("collisionenergy")) or 0.0)
-    precursor.setActivationMethods({_ACTIVATIONS[name] for name in _ACTIVATIONS.keys() & {values.get("method")}})
+    set_activation(precursor, values.get("method", ""), values.get("collisionenergy"))
+    if parent := as_integer(element.get("spectrumRef")):
+        precursor.setMetaValue("spectrum_ref", f"spectrum={parent}")
     return precursor

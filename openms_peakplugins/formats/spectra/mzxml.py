@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 from numpy.typing import NDArray
-from pyopenms import InstrumentSettings, MSSpectrum, MzXMLFile, Precursor, SpectrumSettings
+from pyopenms import DriftTimeUnit, InstrumentSettings, MSSpectrum, MzXMLFile, Precursor, SpectrumSettings
 
 from ...errors import InputCorruptError
 from ..common import binary, limits
 from ..common.inputs import Notes, as_integer, as_number, quoted
-from ..common.making import SPOT_KEY, new_precursor, set_points, set_polarity, set_scan_window
+from ..common.making import SPOT_KEY, new_precursor, set_activation, set_points, set_polarity, set_scan_window
 from ..common.source import StreamedSource
 from ..common.xml_input import elements
 from .mzml.quantities import ms_level
@@ -39,7 +39,16 @@ _MODES = InstrumentSettings.ScanMode
 _SCAN_MODES = {"SIM": _MODES.SIM, "SRM": _MODES.SRM, "MRM": _MODES.SRM, "CRM": _MODES.CRM}
 _TYPES = SpectrumSettings.SpectrumType
 _CENTROIDED = {"0": _TYPES.PROFILE, "false": _TYPES.PROFILE, "1": _TYPES.CENTROID, "true": _TYPES.CENTROID}
-_ACTIVATIONS = Precursor.ActivationMethod.__members__
+# Attributes of a scan that PSI-MS has a term for.
+_NUMBERS = {
+    "lowMz": "lowest observed m/z",
+    "highMz": "highest observed m/z",
+    "basePeakMz": "base peak m/z",
+    "basePeakIntensity": "base peak intensity",
+    "totIonCurrent": "total ion current",
+}
+# And those that become meta values under their own names, as do all attributes of <maldi>.
+_OTHERS = ("deisotoped", "chargeDeconvoluted", "ionisationEnergy", "cidGasPressure", "msInstrumentID")
 
 
 class MzXMLSource(StreamedSource[Element]):
@@ -78,12 +87,11 @@ class MzXMLSource(StreamedSource[Element]):
         _set_scan_type(spectrum, scan.get("scanType", ""))
         set_polarity(spectrum, scan.get("polarity", ""))
         set_scan_window(spectrum, scan.get("startMz"), scan.get("endMz"))
-        values = {each.get("name"): each.get("value", "") for each in scan.findall("nameValue")}
-        values |= {"filter string": scan.get("filterLine", "")}
-        for target in scan.findall("maldi"):
-            values[SPOT_KEY] = target.get("spotID", "")
-        for key, value in values.items():
-            if key and value:
+        if (voltage := as_number(scan.get("compensationVoltage"))) is not None:
+            spectrum.setDriftTime(voltage)
+            spectrum.setDriftTimeUnit(DriftTimeUnit.FAIMS_COMPENSATION_VOLTAGE)
+        for key, value in _meta_values(scan).items():
+            if key and value not in (None, ""):
                 spectrum.setMetaValue(key, value)
         return spectrum
 
@@ -141,10 +149,22 @@ def _precursor(element: Element, scan: Element) -> Precursor:
     reach = max(as_number(element.get("windowWideness")) or 0.0, 0.0) / 2
     precursor.setIsolationWindowLowerOffset(reach)
     precursor.setIsolationWindowUpperOffset(reach)
-    precursor.setActivationMethods(
-        {_ACTIVATIONS[name] for name in _ACTIVATIONS.keys() & {element.get("activationMethod")}}
+    precursor.setPossibleChargeStates(
+        list(filter(None, map(as_integer, element.get("possibleCharges", "").split(","))))
     )
+    set_activation(precursor, element.get("activationMethod", ""), scan.get("collisionEnergy"))
+    if parent := element.get("precursorScanNum"):
+        precursor.setMetaValue("spectrum_ref", f"scan={parent}")
     return precursor
+
+
+def _meta_values(scan: Element) -> dict[str, str | float | None]:
+    values: dict[str, str | float | None] = {name: as_number(scan.get(key)) for key, name in _NUMBERS.items()}
+    values |= {key: scan.get(key) for key in _OTHERS} | {"filter string": scan.get("filterLine")}
+    values |= {each.get("name", ""): each.get("value") for each in scan.findall("nameValue")}
+    for target in scan.findall("maldi"):
+        values |= {SPOT_KEY if key == "spotID" else key: value for key, value in target.items()}
+    return values
 
 
 def _set_scan_type(spectrum: MSSpectrum, scan_type: str) -> None:

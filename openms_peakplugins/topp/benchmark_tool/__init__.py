@@ -28,7 +28,9 @@ TOOL = Tool(
     (
         input_file("in", "Profile spectra.", INPUT_EXTENSIONS, required=True),
         input_file(
-            "truth", "Their true peaks: a table as SpectrumSimulator's, or a list of masses.", ("tsv", "csv", "txt")
+            "truth",
+            "Their true peaks: a table as SpectrumSimulator's, or a list of masses.",
+            (*TABLE_EXTENSIONS, "txt"),
         ),
         input_file("fasta", "In place of -truth: proteins, whose digest gives the true peaks.", ("fasta",)),
         input_file("picker_ini", "Parameters of the pickers: the INI file of one's tool, or of -out_ini.", ("ini",)),

@@ -78,10 +78,56 @@ def test_a_folder(tmp_path):
     assert [each.getNativeID() for each in load(tmp_path)] == ["file=A2.jdx", "file=A10.dx"]
 
 
+WITH_COMMAS = [
+    "##XYPOINTS= (XY..XY)\n100,0; 7,5\n100,5; 300,25\n101,0; 8,0\n101,5; 9,5",
+    "##XYPOINTS= (XY..XY)\n100,0, 7,5; 100,5, 300,25; 101, 8; 101,5, 9,5",
+    "##PEAK TABLE= (XY..XY)\n100\t7,5\n100,5\t300,25\n101\t8\n101,5\t9,5",
+    EVEN + "100,0 7,5 300,25\n101,0 8 9,5",
+    EVEN + "100,0G,5C00,25\n101,0HI,5",
+]
+
+
+@pytest.mark.parametrize("table", WITH_COMMAS)
+@pytest.mark.parametrize("count", ["##NPOINTS= 4\n", ""])
+def test_decimal_commas(read, table, count):
+    text = block(table, f"##TITLE= a\n##FIRSTX= 100,0\n##LASTX= 101,5\n{count}")
+    expected = [[[100, 100.5, 101, 101.5], [7.5, 300.25, 8, 9.5]]]
+    assert points_of(read(text, decimal="comma")) == expected
+    if table.startswith(EVEN) and not count:
+        with refused(errors.InputCorruptError, "a.jdx", "-read:decimal"):
+            read(text)
+    else:
+        with pytest.warns(errors.PeakPluginsWarning, match="decimal marks"):
+            assert points_of(read(text)) == expected
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("between", [" ", "; ", "\n"])
+def test_commas_between_whole_numbers_separate_them(read, between):
+    table = "##PEAK TABLE= (XY..XY)\n" + between.join(["50,100", "51,20", "52,3", "55,999"])
+    assert points_of(read(block(table, "##TITLE= a\n"))) == [[[50, 51, 52, 55], [100, 20, 3, 999]]]
+
+
+def test_decimal_commas_in_the_lists_of_ntuples(read):
+    head = "##TITLE= run\n##SYMBOL= X, Y\n##FACTOR= 1,5, 2,5\n"
+    assert points_of(read(block("##DATA TABLE= (XY..XY)\n10 2\n20 4", head))) == [[[15, 30], [5, 10]]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [block(EVEN + "1000AS99999999", HEAD.replace("= 10\n", "= 199999999\n")), block(EVEN + "1000AS999999") * 50],
+    ids=["declared", "spread over blocks"],
+)
+def test_repeats_beyond_reason_are_refused_before_they_are_expanded(read, text):
+    with refused(errors.IncompatibleDataError, "a.jdx", "repeat counts exceeds the limit"):
+        read(text)
+
+
 FAULTS = {
     "check value of the line at x = 1050": block().replace("1050A", "1050B"),
     "declares 10 points but holds 6": block().split("1050")[0],
-    "more points than it declares": block(EVEN + "1000AJs999999999"),
+    "declares 10 points but holds 100": block(EVEN + "1000AJs9"),
+    "commas may be decimal marks": block("##XYPOINTS= (XY..XY)\n1,5,70,2\n2,5,80,1", "##TITLE= a\n"),
     "'!' where a number belongs": block().replace("JJ", "J!"),
     "LASTX= is missing": block().replace("##LASTX", "##$LASTX"),
     "YFACTOR= is 'half'": block().replace("0.5", "half"),

@@ -151,3 +151,9 @@ def test_units_of_arrays_and_of_the_sample(read):
     )
     assert loaded[0].getFloatDataArrays()[0].get_data().tolist() == [500, 250, 1000]
     assert (loaded.getSample().getMass(), points_of(loaded.getChromatograms())[0][0]) == (0.5, [1.5, 3])
+
+
+def test_the_spot_as_timsconvert_states_it(tmp_path):
+    spot = term("MS:1000552", "maldi spot identifier", "B2")
+    (tmp_path / "a.mzML").write_text(document().replace("<userParam", spot + "<userParam"))
+    assert load(tmp_path / "a.mzML")[0].getMetaValue("maldi_spot_id") == "B2"

@@ -192,6 +192,9 @@ def test_openms_accepts_the_index(tmp_path):
     assert "Found a valid indexed mzML XML File with 8 spectra and 1 chromatograms" in result.stdout
 
 
+WITH_UNITS = ("base peak m/z", "base peak intensity", "lowest observed m/z", "highest observed m/z")
+
+
 @pytest.mark.parametrize("name", ["lcms/mzML_with_UV.mzML", "lcms/ATEHLSTLSEK_profile.mzML", "maldi/A1-0_A1.mzXML"])
 def test_real_files_keep_all_that_pyopenms_keeps(tmp_path, name):
     loaded = load(shared(f"spectra/{name}"))
@@ -200,7 +203,7 @@ def test_real_files_keep_all_that_pyopenms_keeps(tmp_path, name):
     assert_valid_indexed_mzml((tmp_path / "ours.mzML").read_bytes())
     ours, theirs = by_pyopenms(tmp_path / "ours.mzML"), by_pyopenms(tmp_path / "theirs.mzML")
     for each in (*ours.iter_spectrum_views(), *theirs.iter_spectrum_views()):
-        for key in filter(each.metaValueExists, ("base peak m/z", "base peak intensity")):
+        for key in filter(each.metaValueExists, WITH_UNITS):
             each.setMetaValue(key, each.getMetaValue(key))  # drops the unit, which only ours has
     assert ours.getSpectra() == theirs.getSpectra()
     assert points_of(ours.getChromatograms()) == points_of(theirs.getChromatograms())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ....errors import InputCorruptError, InputNotFoundError
 from ...common import limits
-from ...common.inputs import as_number, quoted, reading, wide_encoding
+from ...common.inputs import as_number, as_text, quoted, reading, wide_encoding
 
 _PARAMETER_FILES = ("acqus", "acqu", "ACQUS", "ACQU")
 _ENTRY = re.compile(r"^##[$.]?([^=\n]+)=(.*(?:\n(?!##|\$\$).*)*)", re.MULTILINE)
@@ -17,10 +17,8 @@ class Acquisition:
         with reading(self.path):
             limits.check(self.path, "the file", self.path.stat().st_size, limits.MAX_HEADER_BYTES, "bytes")
             content = self.path.read_bytes()
-        try:
-            text = content.decode(wide_encoding(content) or "utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+        wide = wide_encoding(content)
+        text = content.decode(wide, "replace") if wide else as_text(content).lstrip("\ufeff")
         text = re.sub(r"\r+\n?", "\n", text)
         self._values = {key.strip(): value.strip() for key, value in _ENTRY.findall(text)}
         self.has_decimal_commas = any("," in self.text(key) for key in ("DELAY", "DW", "ML1", "ML2", "ML3"))

@@ -14,7 +14,7 @@ from ...common import limits
 from ...common.inputs import Notes, as_number, quoted
 from ...common.kinds import stem
 from ...common.making import id_pair, new_spectrum, set_polarity, source_file
-from ...common.options import ReadOptions
+from ...common.options import ReadOptions, how_to_set
 from ...common.source import StreamedSource
 from ...common.units import SECOND, converted
 from ..text.lines import read_text
@@ -26,6 +26,8 @@ _IGNORED_IN_LABELS = str.maketrans("", "", " -/_.")
 _TABLES = ("XYDATA", "XYPOINTS", "PEAKTABLE", "DATATABLE")
 _EVEN = re.compile(r"\((\w)\+\+\((\w)\.\.\.?\2\)\)")
 _GROUPS = re.compile(r"\((\w\w\w?)(?:\.\.\.?\1)?\)")
+_INNER_COMMA = re.compile(r"(?<=[\dA-Za-s@%]),(?=\d)")
+_NO_DECIMAL_COMMAS = re.compile(r"\.|,\d+,\d")
 # NTUPLES lists a value for each variable, where a simple block has a label for X and one for Y.
 _LISTS = {"FACTOR": "{}FACTOR", "FIRST": "FIRST{}", "LAST": "LAST{}", "UNITS": "{}UNITS", "VARDIM": "{}DIM"}
 _STEPS_OF_SLACK = 2  # writers differ by one step in which point the x of a line belongs to
@@ -51,7 +53,11 @@ class JcampSource(StreamedSource[_Table]):
 
     def _items(self) -> Iterator[_Table]:
         """A block's peak table is its software's reading of the profile, so it counts only where there is none."""
-        found = list(_tables(self.path, read_text(self.path, self._options.encoding)))
+        text = read_text(self.path, self._options.encoding)
+        found = list(_tables(self.path, text))
+        repeats = sum(tables.repeat_count(table.text) for table in found if _EVEN.match(table.form))
+        room = limits.MAX_REPEATS + limits.MAX_REPEATS_PER_CHARACTER * len(text)
+        limits.check(self.path, "the sum of its repeat counts", repeats, room, "points for a file of its size")
         if not found:
             raise InputCorruptError(f"{self.path}: holds no data table, such as ##XYDATA or ##PEAK TABLE")
         profiles = [table for table in found if table.label != "PEAKTABLE"]
@@ -61,11 +67,7 @@ class JcampSource(StreamedSource[_Table]):
         return iter(wanted if len(wanted) > 1 else [replace(wanted[0], number=None)])
 
     def _spectrum(self, table: _Table) -> MSSpectrum:
-        declared = self._declared_points(table)
-        try:
-            x, y = _points(table, declared)
-        except ValueError as error:
-            raise InputCorruptError(f"{self.path}: data table {table.number or 1} is damaged: {error}") from None
+        x, y = self._points(table)
         name, native_id = stem(self.path), id_pair("file", self.path.name)
         if table.number:
             name, native_id = f"{name} {table.number}", f"{native_id} table={table.number}"
@@ -80,6 +82,29 @@ class JcampSource(StreamedSource[_Table]):
         if (time := self._retention_time(labels)) is not None:
             spectrum.setRT(time)
         return spectrum
+
+    def _points(self, table: _Table) -> tuple[Floats, Floats]:
+        """The standard's comma separates numbers, but some programs write it as the decimal mark."""
+        where, declared = f"{self.path}: data table {table.number or 1}", self._declared_points(table)
+        readings, faults = {}, []
+        for mark, text in _spellings(table.text, self._options.decimal).items():
+            try:
+                readings[mark] = _scaled_points(replace(table, text=text), declared)
+            except ValueError as error:
+                faults.append(str(error) if mark == "point" else f"with decimal commas, {error}")
+        if not readings:
+            raise InputCorruptError(f"{where} is damaged: {'; '.join(faults)}")
+        is_in_doubt = len(readings) > 1 or (declared is None and "." not in table.text and "," in table.text)
+        if is_in_doubt and self._options.decimal not in readings:
+            readings = {mark: (x, y) for mark, (x, y) in readings.items() if _is_in_order(x)}
+            if not readings or (len(readings) > 1 and _EVEN.match(table.form)):
+                raise InputCorruptError(
+                    f"{where}: its commas may be decimal marks or separate numbers; "
+                    f"name the mark with {how_to_set('decimal')}"
+                )
+        if "point" not in readings and self._options.decimal == "auto":
+            self._notes.add("read the commas in its numbers as decimal marks")
+        return next(iter(readings.values()))
 
     def _declared_points(self, table: _Table) -> int | None:
         stated = table.labels.get("NPOINTS") or (_EVEN.match(table.form) and table.labels.get("XDIM"))
@@ -120,14 +145,29 @@ def _tables(path: Path, text: str) -> Iterator[_Table]:
 def _with_lists_spelled_out(block: Labels) -> Labels:
     labels, symbols = dict(block), [symbol.strip().upper() for symbol in block.get("SYMBOL", "").split(",")]
     for name, label in _LISTS.items():
-        values = zip(symbols, map(str.strip, block.get(name, "").split(",")), strict=False)
+        items = block.get(name, "").rstrip(", ").split(",")
+        if len(items) > len(symbols) or ";" in block.get(name, ""):  # some commas are decimal marks
+            items = re.split(r", |;", block[name])
+        values = zip(symbols, map(str.strip, items), strict=False)
         labels |= {label.format(symbol): value for symbol, value in values if symbol and value}
     return labels
 
 
-def _points(table: _Table, declared: int | None) -> tuple[Floats, Floats]:
+def _spellings(text: str, decimal: str) -> dict[str, str]:
+    """A table in the standard's spelling, for each decimal mark that it may have."""
+    spellings = {"point": text}
+    if _INNER_COMMA.search(text) and not _NO_DECIMAL_COMMAS.search(text):
+        spellings["comma"] = _INNER_COMMA.sub(".", text)
+    return {decimal: spellings[decimal]} if decimal in spellings else spellings
+
+
+def _is_in_order(x: Floats) -> bool:
+    return not (np.any(np.diff(x) < 0) and np.any(np.diff(x) > 0))
+
+
+def _scaled_points(table: _Table, declared: int | None) -> tuple[Floats, Floats]:
     if form := _EVEN.match(table.form):
-        (x_name, y_name), even = form.groups(), tables.even_table(table.text, declared or limits.MAX_POINTS)
+        (x_name, y_name), even = form.groups(), tables.even_table(table.text)
         x, y = _even_axis(even, table.labels, x_name), even.y
     elif form := _GROUPS.match(table.form):
         x_name, y_name = form[1][0], form[1][1]

@@ -47,14 +47,18 @@ def groups(text: str, size: int) -> Floats:
     return np.array(numbers).reshape(-1, size)
 
 
-def even_table(text: str, points: int) -> EvenTable:
-    """`points` is the most that there may be."""
+def repeat_count(text: str) -> int:
+    """How many points the repeats of a table stand for, without expanding them."""
+    return sum(int(_REPEATS[letter] + digits[:18]) for letter, digits in re.findall(r"([S-Zs])(\d*)", text))
+
+
+def even_table(text: str) -> EvenTable:
     pattern = _COMPRESSED if _PSEUDO_DIGIT.search(text) else _PLAIN
     y: list[float] = []
     starts, line_x, repeats_last = [], [], False
     lines = [words for line in text.split("\n") if (words := _words(line, pattern))]
     for number, (x, *words) in enumerate(lines, 1):
-        values, ends_with_difference = _ordinates(words, points + 1 - len(y))
+        values, ends_with_difference = _ordinates(words)
         starts.append(len(y) - repeats_last)
         line_x.append(_plain(x))
         if repeats_last and values:  # after a difference, the next line repeats the point as a check
@@ -67,7 +71,7 @@ def even_table(text: str, points: int) -> EvenTable:
     return EvenTable(np.array(y), starts, line_x, 10.0**-decimals)
 
 
-def _ordinates(words: list[str], room: int) -> tuple[list[float], bool]:
+def _ordinates(words: list[str]) -> tuple[list[float], bool]:
     """The values of a line, and whether the last of them came from a difference."""
     values: list[float] = []
     difference = None
@@ -79,8 +83,6 @@ def _ordinates(words: list[str], room: int) -> tuple[list[float], bool]:
             if first in _DIFFERENCES:
                 difference = float(_DIFFERENCES[first] + rest)
             count = int(float(_REPEATS[first] + rest)) - 1 if first in _REPEATS else 1
-            if len(values) + count > room:
-                raise ValueError("it holds more points than it declares")
             for _ in range(count):
                 values.append(values[-1] + (difference or 0))
         else:

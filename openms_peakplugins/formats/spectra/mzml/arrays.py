@@ -14,9 +14,10 @@ from xml.parsers import expat
 import numpy as np
 from numpy.typing import NDArray
 
+from ....errors import IncompatibleDataError
 from ...common import binary, limits
 from ...common.binary import DamagedArrayError
-from ...common.inputs import Notes
+from ...common.inputs import Notes, quoted
 from ...common.units import MILLISECOND, SECOND, converted
 from ...common.xml_input import parsed
 from . import terms
@@ -28,7 +29,7 @@ _BINARY = re.compile(rb"<binary(?:\s[^>]*)?(?<!/)>")
 _ENCODED_LENGTH = re.compile(rb' encodedLength="\d+"')
 _POINT_ARRAYS = (terms.MZ_ARRAY, terms.INTENSITY_ARRAY)
 _MAIN_ARRAYS = (*_POINT_ARRAYS, terms.TIME_ARRAY)
-_KNOWN_TERMS = {*_POINT_ARRAYS, *terms.NUMBER_TYPES, terms.NO_COMPRESSION, terms.ZLIB}
+_KNOWN_TERMS = {*_POINT_ARRAYS, *terms.NUMBER_TYPES, terms.NO_COMPRESSION, terms.ZLIB, *terms.TRUNCATIONS}
 _DRIFT_TIME_ARRAYS = ("MS:1002477", "MS:1002816", "MS:1002893", "MS:1003007", "MS:1003153", "MS:1003154", "MS:1003156")
 _ASSUMED_UNITS = {terms.TIME_ARRAY: SECOND} | dict.fromkeys(_DRIFT_TIME_ARRAYS, MILLISECOND)
 CACHED_OUTLINES = 64
@@ -56,9 +57,25 @@ class Encoding:
     kind: np.dtype
     is_zlib: bool
     points: int | None
+    prediction_order: int
 
     def decode(self, text: binary.Bytes, default_points: int) -> NDArray:
-        return binary.decoded(text, self.kind, self.is_zlib, self.points or default_points)
+        values = binary.decoded(text, self.kind, self.is_zlib, self.points or default_points)
+        return _unpredicted(values, self.prediction_order) if self.prediction_order else values
+
+
+def _unpredicted(stored: NDArray, order: int) -> NDArray:
+    """Bhamber et al. 2021: from the third value on, each is its error of prediction plus the first or second value.
+
+    The writer has allowed for each rounding, so the sums must be made in turn, and in the array's own precision.
+    """
+    values = list(stored[:2])
+    for error in stored[2:]:
+        if order == 1:
+            values.append(error + values[-1] - values[0])
+        else:
+            values.append(error + 2 * values[-1] - values[-2] - values[1])
+    return np.array(values, stored.dtype)
 
 
 class Arrays:
@@ -108,7 +125,7 @@ class Arrays:
         return [self._fit(array, text, declared) for array, text in zip(places, texts, strict=True)]
 
     def _fit(self, array: Element, text: binary.Bytes, declared: int) -> binary.Bytes:
-        """pyOpenMS refuses integer intensities, and takes times as they stand."""
+        """pyOpenMS refuses integer intensities and truncation, and takes times as they stand."""
         found = self._groups.terms(array)
         encoding = self._encoding(array, found)
         timed = next((name for name in found if name in _ASSUMED_UNITS), None)
@@ -116,11 +133,16 @@ class Arrays:
         if timed == terms.TIME_ARRAY and factor is None:
             self._notes.add("the times of a chromatogram have an unknown unit, and were taken as seconds")
         is_of_points = not found.keys().isdisjoint(_MAIN_ARRAYS)
-        is_simple = not any("compression" in found[name].get("name", "") for name in found.keys() - _KNOWN_TERMS)
+        for name in found.keys() - _KNOWN_TERMS - terms.LEFT_TO_PYOPENMS:
+            if re.search("compression|encoding", stated := found[name].get("name", "")):
+                raise IncompatibleDataError(
+                    f"{self._notes.path}: the compression {quoted(stated)} is not supported; save it with zlib"
+                )
+        is_simple, is_truncated = terms.LEFT_TO_PYOPENMS.isdisjoint(found), bool(found.keys() & terms.TRUNCATIONS)
         if is_of_points and is_simple and encoding is None:
             raise DamagedArrayError("an array does not state one number type, such as 64-bit float")
         is_of_integers = is_of_points and encoding is not None and encoding.kind.char not in "fd"
-        if encoding is None or not is_simple or not (is_of_integers or factor not in (1, None)):
+        if encoding is None or not is_simple or not (is_of_integers or is_truncated or factor not in (1, None)):
             check_size(text, (encoding and encoding.points) or declared)
             return text
         values = encoding.decode(text, declared).astype(np.float64) * (factor or 1)
@@ -128,7 +150,7 @@ class Arrays:
         for name, term in found.items():
             if name == timed and factor:
                 term = term | {"unitAccession": _ASSUMED_UNITS[name].accession, "unitName": _ASSUMED_UNITS[name].name}
-            if name not in (*terms.NUMBER_TYPES, terms.ZLIB):
+            if name not in (*terms.NUMBER_TYPES, terms.ZLIB, *terms.TRUNCATIONS):
                 SubElement(array, "cvParam", term)
         _add_term(array, terms.FLOAT64, "64-bit float")
         return binary.to_base64(values)
@@ -165,7 +187,9 @@ class Arrays:
         length = array.get("arrayLength")
         points = None if length is None else limits.declared_points(self._notes.path, length)
         kinds = [terms.NUMBER_TYPES[name] for name in found if name in terms.NUMBER_TYPES]
-        return Encoding(np.dtype(kinds[0]), terms.ZLIB in found, points) if len(kinds) == 1 else None
+        orders = [terms.TRUNCATIONS[name] for name in found if name in terms.TRUNCATIONS]
+        is_zlib = terms.ZLIB in found or bool(orders)
+        return Encoding(np.dtype(kinds[0]), is_zlib, points, max(orders, default=0)) if len(kinds) == 1 else None
 
 
 def _add_term(array: Element, accession: str, name: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from html import unescape
 from operator import is_
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -16,7 +17,7 @@ from ....errors import InputCorruptError
 from ...common import limits
 from ...common.binary import DamagedArrayError
 from ...common.inputs import Notes
-from ...common.making import set_points, set_polarity
+from ...common.making import SPOT_KEY, set_points, set_polarity
 from ...common.markup import attributes
 from ...common.pixels import POSITION_KEYS
 from ...common.source import Source
@@ -27,6 +28,7 @@ from .scanner import Record
 from .sizes import check_size
 
 _POSITION = re.compile(rb"<cvParam\s[^>]*IMS:100005[012][^>]*>")
+_SPOT = re.compile(rb"<cvParam\s[^>]*MS:1000552[^>]*>")
 _POLARITY = re.compile(rb"MS:10001(29|30)")
 
 # Decodes the m/z and intensities that were kept from pyOpenMS.
@@ -120,11 +122,13 @@ def _accessions(record: Element) -> list[str | None]:
 
 
 def _keep_position(record: Record, spectrum: MSSpectrum) -> None:
-    """pyOpenMS drops the pixel coordinates of an image that was converted to mzML."""
+    """pyOpenMS drops the pixel coordinates of an image that was converted to mzML, and TIMSCONVERT's spot."""
     for tag in _POSITION.findall(record.content) if b"IMS:" in record.content else ():
         found = attributes(tag)
         with suppress(KeyError, ValueError):
             spectrum.setMetaValue(POSITION_KEYS[found[b"accession"].decode()], int(found[b"value"]))
+    if b"MS:1000552" in record.content and (spot := _SPOT.search(record.content)):
+        spectrum.setMetaValue(SPOT_KEY, unescape(attributes(spot[0]).get(b"value", b"").decode()))
 
 
 def _keep_polarity(record: Record, spectrum: MSSpectrum) -> None:

@@ -8,6 +8,12 @@ TIME_ARRAY = "MS:1000595"
 NAMED_ARRAY = "MS:1000786"
 NO_COMPRESSION = "MS:1000576"
 ZLIB = "MS:1000574"
+# zlib after truncation, which needs no undoing, and after a prediction from this many earlier values.
+TRUNCATIONS = {"MS:1003088": 0, "MS:1003089": 1, "MS:1003090": 2}
+# Numpress and zstd, alone and combined.
+LEFT_TO_PYOPENMS = {f"MS:{number}" for number in (1002312, 1002313, 1002314, 1002746, 1002747, 1002748)} | {
+    f"MS:{number}" for number in range(1003780, 1003786)
+}
 FLOAT32 = "MS:1000521"
 FLOAT64 = "MS:1000523"
 NUMBER_TYPES = {FLOAT32: "<f4", FLOAT64: "<f8", "MS:1000520": "<f2", "MS:1000519": "<i4", "MS:1000522": "<i8"}

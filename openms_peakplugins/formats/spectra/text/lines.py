@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ....errors import InputCorruptError, InputEmptyError
 from ...common import limits
-from ...common.inputs import open_input, wide_encoding
+from ...common.inputs import as_text, open_input, wide_encoding
 from ...common.options import ReadOptions, how_to_set
 
 _CHUNK_BYTES = 1 << 20
@@ -20,15 +20,22 @@ def read_text(path: Path, encoding: str) -> str:
     text = _decoded(path, _read_bytes(path), encoding).rstrip("\x1a")  # DOS marks the end of a file
     if "\0" in text:
         raise InputCorruptError(f"{path}: is damaged or not text: it holds zero bytes")
-    if not text.isascii():
-        text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), _ODD_SPACE.sub(" ", text))
-        for odd, plain in _PLAIN.items():
-            text = text.replace(odd, plain)
+    text = plain_characters(text)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputEmptyError(f"{path}: the file is empty")
     return text
+
+
+def plain_characters(text: str) -> str:
+    """In place of typographic and full-width ones, with each accent joined to its letter."""
+    if text.isascii():
+        return text
+    text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), _ODD_SPACE.sub(" ", text))
+    for odd, plain in _PLAIN.items():
+        text = text.replace(odd, plain)
+    return unicodedata.normalize("NFC", text)
 
 
 def read_lines(path: Path, options: ReadOptions) -> list[str]:
@@ -62,8 +69,4 @@ def _decoded(path: Path, data: bytearray, stated: str) -> str:
             raise InputCorruptError(
                 f"{path}: is truncated or not {encoding} text ({error}); see {how_to_set('encoding')}"
             ) from None
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:  # digits and delimiters are the same in every code page
-        return data.decode("cp1252", errors="replace")
+    return as_text(data.removeprefix(codecs.BOM_UTF8))
