@@ -1,6 +1,7 @@
 """From a command line to an exit code."""
 
 import logging
+import os
 import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -21,6 +22,7 @@ from .help import help_text
 from .ini_reader import read_ini
 from .ini_writer import ctd_text, ini_text
 from .interrupts import interruptible
+from .paths import named, refuse_overwriting
 from .tool import Call, FileOption, Tool, input_file, output_file
 
 _ACTIONS = {
@@ -29,12 +31,8 @@ _ACTIONS = {
         input_file("ini", "Take parameters from this INI, CTD or JSON file; flags outrank it.", ()),
         output_file("write_ini", "Write the parameters to this file, or with - to standard output, and stop.", ()),
         Parameter("write_ctd", str, "", "Describe the tool for KNIME and Galaxy in this folder.", advanced=True),
-        Parameter(
-            "write_cwl", str, "", "Describe the tool in the Common Workflow Language in this file.", advanced=True
-        ),
-        Parameter(
-            "write_json", str, "", "Write the parameters to this file as JSON, for -ini or as a CWL job.", advanced=True
-        ),
+        Parameter("write_cwl", str, "", "Describe the tool as CWL, in this file or folder.", advanced=True),
+        Parameter("write_json", str, "", "As -write_ini, but as JSON, to this file or folder.", advanced=True),
         Parameter("write_nested_cwl", str, "", "As -write_cwl, with a record for each section.", advanced=True),
         Parameter("write_nested_json", str, "", "As -write_json, with an object for each section.", advanced=True),
         Parameter("instance", int, 1, "The section of the INI file.", low=1, high=1, advanced=True),
@@ -96,22 +94,32 @@ def _interpret(tool: Tool, arguments: list[str]) -> Call | None:
     flags = parse_flags(arguments, tool.parameters | _ACTIONS)
     actions = {key: parameter.check(flags.pop(key)) for key, parameter in _ACTIONS.items() if key in flags}
     call = tool.call((read_ini(Path(actions["ini"]), tool) if actions.get("ini") else {}) | flags)
-    if descriptions := {key: path for key, path in actions.items() if key in _DESCRIPTIONS}:
+    inputs = named(tool, call, "input-file")
+    if descriptions := {key: _place(tool, key, path) for key, path in actions.items() if key in _DESCRIPTIONS}:
+        # The file of -ini is left out, since writing it anew is how OpenMS's users update one.
+        refuse_overwriting(set(descriptions.values()) - {"-"}, inputs)
         _describe(tool, call, descriptions)
         return None
-    for option in _file_options(tool):
-        if option.required and not call[option.key]:
+    for option in tool.options:
+        if isinstance(option, FileOption) and option.required and not call[option.key]:
             raise MissingParameterError(f"the option '-{option.key}' is required; see --help")
+    outputs = [path for (path,) in named(tool, call, "output-file").values()]
+    refuse_overwriting([*outputs, call["log"]], {"ini": [actions.get("ini", "")], **inputs})
     return call
+
+
+def _place(tool: Tool, key: str, path: str) -> str:
+    """In a folder, a description is named after its tool."""
+    extension = key.rpartition("_")[2]
+    is_folder = extension == "ctd" or (extension != "ini" and (Path(path).is_dir() or path.endswith(("/", os.sep))))
+    return str(Path(path, f"{tool.name}.{extension}")) if is_folder else path
 
 
 def _describe(tool: Tool, call: Call, paths: Mapping[str, str]) -> None:
     with Outputs() as outputs:
         for key, path in paths.items():
             text = _DESCRIPTIONS[key](tool, call.values)
-            if key == "write_ctd":
-                outputs.write_text(Path(path, f"{tool.name}.ctd"), text)
-            elif path == "-":
+            if path == "-":
                 show(text.encode("ascii", "xmlcharrefreplace").decode())  # right in any locale
             else:
                 outputs.write_text(path, text)
@@ -119,10 +127,7 @@ def _describe(tool: Tool, call: Call, paths: Mapping[str, str]) -> None:
 
 def _start_log(tool: Tool, call: Call) -> None:
     if call["log"]:
-        path = Path(call["log"])
-        if any(path.resolve() == Path(name).resolve() for each in _file_options(tool) for name in _paths(call, each)):
-            raise ParameterError(f"{path}: the log would be written into an input or output; choose another name")
-        also_log_to(path, tool.name)
+        also_log_to(Path(call["log"]), tool.name)
     if call["debug"]:
         log.setLevel(logging.DEBUG)
         for key, value in call.values.items():
@@ -131,13 +136,6 @@ def _start_log(tool: Tool, call: Call) -> None:
 
 def _subject(tool: Tool, call: Call) -> str:
     """The files that an unforeseen fault is about."""
-    paths = next(filter(None, (_paths(call, option) for option in _file_options(tool))), ("",))
+    options = named(tool, call, "input-file") or named(tool, call, "output-file")
+    paths = next(iter(options.values()), ("",))
     return paths[0] if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1:,} more"
-
-
-def _file_options(tool: Tool) -> list[FileOption]:
-    return [option for option in tool.options if isinstance(option, FileOption)]
-
-
-def _paths(call: Call, option: FileOption) -> tuple[str, ...]:
-    return tuple(filter(None, call[option.key] if option.is_list else [call[option.key]]))

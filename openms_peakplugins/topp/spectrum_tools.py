@@ -1,8 +1,5 @@
 """The tool of a picker or filter."""
 
-import glob
-import os
-from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
@@ -15,6 +12,7 @@ from ..methods.settings import Parameter
 from ..patterns.settings import FeatureType, PatternSettings
 from . import mean_mode
 from .main import Command
+from .paths import expanded
 from .tool import Call, Section, flag, input_file, output_file
 
 if TYPE_CHECKING:
@@ -126,15 +124,6 @@ def make_tool(name: str, method: Method, summary: str = "") -> Command:
         method.manual,
         method.citations,
     )
-
-
-def expanded(patterns: Iterable[str]) -> list[str]:
-    """Windows leaves wildcards to the program, and thousands of names are too many for any shell."""
-    return [
-        path
-        for pattern in patterns
-        for path in (not os.path.lexists(pattern) and sorted(glob.glob(pattern, recursive=True))) or [pattern]  # noqa: PTH207
-    ]
 
 
 def _run(name: str, method: Method, output_keys: list[str], call: Call) -> None:

@@ -12,7 +12,8 @@ from ..methods.settings import Parameter
 from ..study.settings import StudySettings
 from .catalog import OTHER_TOOLS, load_tool
 from .ini_reader import read_ini
-from .spectrum_tools import PATTERN_SECTION, READ_SECTION, SCHEDULER, expanded
+from .paths import expanded
+from .spectrum_tools import PATTERN_SECTION, READ_SECTION, SCHEDULER
 from .tool import Call, Tool, input_file, output_file
 
 if TYPE_CHECKING:

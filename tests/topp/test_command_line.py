@@ -116,7 +116,7 @@ def test_openms_reads_the_tags_that_workflow_engines_need():
         ("-in run.mzML -out a.mzML -resume", 6, "need -out_dir"),
         ("-in run.mzML -out a.txt", 6, "a.txt: spectra are written as"),
         ("-in run.mzML -out_features a.mzML", 6, "a.mzML: features are written as featureXML"),
-        ("-in run.mzML -out a.mzML -log run.mzML", 6, "run.mzML: the log would be written into"),
+        ("-in run.mzML -out a.mzML -log run.mzML", 6, "run.mzML: the output would overwrite an input"),
         (
             "-in run.mzML -out a.mzML -algorithm:ms_levels 2",
             8,
