@@ -21,9 +21,7 @@ with open_sink("section.imzML") as section:
         pixel.setMetaValue("imzml:y", y + 1)
         section.add_spectrum(pixel)
 
-summary = process_file(
-    PeakPickerAuto(), "section.imzML", "centroids.imzML", out_report="section.html", low_memory=True, threads=0
-)
+summary = process_file(PeakPickerAuto(), "section.imzML", "centroids.imzML", out_report="section.html", threads=0)
 print(summary)
 
 image = np.zeros((HEIGHT, WIDTH))

@@ -57,5 +57,5 @@ def test_large_runs_report_their_memory(measure):
 
 def test_a_thresholded_run_is_timed_from_file_to_file(measure):
     rows = measure("-parts", "lcms", "-scans", "5")
-    assert 50 < float(rows["PeakPickerLMS, lowmemory"][-1]) < 2000
+    assert 50 < float(rows["PeakPickerLMS"][-1]) < 2000
     assert ("PeakPickerHiRes" in rows) == bool(shutil.which("PeakPickerHiRes"))

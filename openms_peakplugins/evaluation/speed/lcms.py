@@ -18,13 +18,8 @@ def file_to_file(bench: Bench) -> Iterator[str]:
     name, threads = bench.pickers[0], ("-threads", bench.threads)
     scans = profiles_of(bench.inputs[0], _DISTINCT_SCANS) if bench.inputs else thresholded_scans(_DISTINCT_SCANS)
     path = written(bench.folder / "run.mzML", _in_a_row(scans, bench.scans))
-    files, low = ("-in", path, "-out", bench.folder / "picked.mzML"), ("-processOption", "lowmemory")
-    runs = {
-        name: (),
-        f"{name}, {bench.threads} threads": threads,
-        f"{name}, lowmemory": low,
-        f"{name}, lowmemory, {bench.threads} threads": (*low, *threads),
-    }
+    files = ("-in", path, "-out", bench.folder / "picked.mzML")
+    runs = {name: (), f"{name}, {bench.threads} threads": threads}
     rows = []
     if tool := shutil.which("PeakPickerHiRes"):
         hires = partial(subprocess.run, [tool, *map(str, files)], capture_output=True, check=True)

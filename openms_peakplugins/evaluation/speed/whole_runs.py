@@ -85,13 +85,13 @@ def _large(title: str, bench: Bench, path: Path, count: int, points: int, runs: 
     one = written(bench.folder / "one.mzML", simulated_spectra(1))
     run_tool(name, "-in", one, "-out", bench.folder / "picked.mzML")  # compiles
     for label, flags in runs.items():
-        usage = run_tool(name, "-in", path, "-processOption", "lowmemory", *flags)
+        usage = run_tool(name, "-in", path, *flags)
         rows.append([label, figure(usage.seconds), figure(count / usage.seconds), f"{usage.megabytes:.0f}"])
     gigabytes = sum(file.stat().st_size for file in with_ibd(path)) / 1e9
     for file in with_ibd(path):
         file.unlink()
     data = f"{count:,} simulated spectra of {points:,} points, {figure(gigabytes)} GB of {path.suffix[1:]}"
-    return section(title, f"`{name} -processOption lowmemory` on {data}.", _LARGE_HEADER, rows)
+    return section(title, f"`{name}` on {data}.", _LARGE_HEADER, rows)
 
 
 def _as_pixels(spectra: list[MSSpectrum], pixels: int) -> Iterator[MSSpectrum]:
