@@ -16,6 +16,7 @@ from ..methods.stages.criteria import Intensity, LocalMaximum, PeakWidth, RidgeL
 from ..methods.stages.model_fit import ModelFit
 from ..methods.stages.smoothing import SmoothingSettings, smooth
 from ..methods.stages.trace import Trace
+from ..methods.stages.units import overlong_notes
 from ..numerics.arrays import Floats
 
 # The order in which they are applied. Those that look at a peak's feet come late, when noise no longer cuts it up.
@@ -61,7 +62,11 @@ def detect(signal: Signal, settings: ComposedSettings) -> Peaks:
         peaks = settings.model_fit.peaks(trace, maxima, least_height)
     else:
         peaks = trace.peaks(maxima, least_height)
-    return peaks.with_notes(*(note for step in settings.steps for note in getattr(settings, step).notes_on(signal)))
+    notes = [note for step in settings.steps for note in getattr(settings, step).notes_on(signal)]
+    if "local_maximum" in settings.criteria:
+        criterion = settings.local_maximum
+        notes += overlong_notes(signal, criterion.window_unit, peak_window=criterion.window)
+    return peaks.with_notes(*notes)
 
 
 def _prepare(signal: Signal, settings: ComposedSettings) -> Trace:

@@ -12,7 +12,7 @@ from ..methods.settings import Settings, setting
 from ..methods.signal import Signal
 from ..methods.stages import GAP_PADDING, SURVEY
 from ..methods.stages.trace import Trace
-from ..methods.stages.units import LONGEST_WINDOW
+from ..methods.stages.units import LONGEST_WINDOW, overlong_notes
 from ..numerics.arrays import Floats, Indices, Mask, kernel
 from ..numerics.baselines import segment_means, segment_middles
 from ..numerics.smoothing import kaiser
@@ -62,9 +62,12 @@ def detect(signal: Signal, settings: LIMPICSettings) -> Peaks:
     maxima = trace.maxima(settings.peak_window // 2)
     least_height = settings.signal_to_noise * trace.noise
     peaks = trace.peaks(maxima[trace.snr(maxima) > settings.signal_to_noise], least_height)
+    notes = overlong_notes(
+        signal, "points", peak_window=settings.peak_window, smoothing_window=settings.smoothing_window
+    )
     if np.count_nonzero(np.minimum.reduceat(trace.corrected - least_height, edges[:-1]) > 0) >= _LONG_STRETCH:
-        return peaks.with_notes("whole blocks lie above the threshold and give false peaks: run BaselineRemover first")
-    return peaks
+        notes += ("whole blocks lie above the threshold and give false peaks: run BaselineRemover first",)
+    return peaks.with_notes(*notes)
 
 
 def _describe_blocks(y: Floats, edges: Indices, settings: LIMPICSettings) -> tuple[Floats, Floats, Mask]:

@@ -11,7 +11,7 @@ from ..methods.signal import Signal
 from ..methods.stages import GAP_PADDING, SURVEY
 from ..methods.stages.baseline import BaselineSettings, estimate_baseline
 from ..methods.stages.trace import Trace, mad_noise
-from ..methods.stages.units import LONGEST_WINDOW
+from ..methods.stages.units import LONGEST_WINDOW, overlong_notes
 from ..numerics.smoothing import SIGMAS_PER_WINDOW, gaussian, moving_average
 from ..numerics.windows import odd_window
 
@@ -41,7 +41,10 @@ def detect(signal: Signal, settings: LMSSettings) -> Peaks:
     trace = Trace(signal, smoothed - baseline, baseline, mad_noise(signal.intensity - baseline, broad))
     least_height = np.maximum(moving_average(trace.corrected, broad), settings.signal_to_noise * trace.noise)
     maxima = trace.maxima(settings.peak_window // 2)
-    return trace.peaks(maxima[trace.corrected[maxima] > least_height[maxima]], least_height)
+    notes = overlong_notes(
+        signal, "points", peak_window=settings.peak_window, smoothing_window=settings.smoothing_window
+    )
+    return trace.peaks(maxima[trace.corrected[maxima] > least_height[maxima]], least_height).with_notes(*notes)
 
 
 METHOD = PickerMethod(

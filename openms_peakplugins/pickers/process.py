@@ -13,7 +13,7 @@ from ..methods.signal import Signal
 from ..methods.stages import GAP_PADDING, SURVEY
 from ..methods.stages.criteria import ShapeRatio
 from ..methods.stages.trace import Trace, mad_noise
-from ..methods.stages.units import LONGEST_WINDOW
+from ..methods.stages.units import LONGEST_WINDOW, overlong_notes
 from ..numerics.arrays import Floats, Indices
 from ..numerics.baselines import segment_quantiles
 from ..numerics.measures import lowest_points
@@ -66,9 +66,12 @@ def detect(signal: Signal, settings: PROcessSettings) -> Peaks:
     maxima = maxima[smoothed[maxima] > least_height[maxima]]
     by_area = ShapeRatio(min=settings.min_area_ratio, window=2e6 * settings.area_reach, window_unit="ppm")
     peaks = trace.peaks(by_area.select(trace, maxima), least_height)
+    notes = overlong_notes(
+        signal, "points", peak_window=settings.peak_window, smoothing_window=settings.smoothing_window
+    )
     if smoothed.max() <= settings.min_height:
-        return peaks.with_notes(f"no point is more than min_height ({settings.min_height:g}) above the baseline")
-    return peaks
+        notes += (f"no point is more than min_height ({settings.min_height:g}) above the baseline",)
+    return peaks.with_notes(*notes)
 
 
 def _package_baseline(signal: Signal, settings: PROcessSettings) -> Floats:

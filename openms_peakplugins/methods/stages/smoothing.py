@@ -9,7 +9,7 @@ from ...numerics.wavelet_shrinkage import denoise_decimated, denoise_undecimated
 from ...numerics.windows import with_window
 from ..settings import Settings, setting
 from ..signal import Signal
-from .units import LONGEST_WINDOW, Unit, in_points, window_notes
+from .units import LONGEST_WINDOW, Unit, in_points, overlong_notes, window_notes
 
 Smoother = Literal[
     "moving_average", "savitzky_golay", "gaussian", "kaiser", "cwt", "dwt", "undecimated_dwt", "dtcwt", "whittaker"
@@ -53,8 +53,10 @@ class SmoothingSettings(Settings):
     )
 
     def notes_on(self, signal: Signal) -> tuple[str, ...]:
-        has_window = self.method not in ("dwt", "undecimated_dwt", "dtcwt", "whittaker")
-        return window_notes(signal, self.window, self.window_unit, "smoothing") if has_window else ()
+        if self.method in ("dwt", "undecimated_dwt", "dtcwt", "whittaker"):
+            return ()
+        too_long = overlong_notes(signal, self.window_unit, smoothing_window=self.window)
+        return too_long or window_notes(signal, self.window, self.window_unit, "smoothing")
 
 
 def smooth(signal: Signal, y: Floats, settings: SmoothingSettings) -> Floats:

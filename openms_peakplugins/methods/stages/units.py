@@ -32,6 +32,16 @@ def window_notes(signal: Signal, length: float, unit: Unit, stage: str) -> tuple
     return (f"the {stage} window of {length:g} {unit} holds a single point: check the window and its unit",)
 
 
+def overlong_notes(signal: Signal, unit: Unit, **widths: float) -> tuple[str, ...]:
+    """A warning for each of these parameters that should be about as wide as a peak, but spans the whole spectrum."""
+    span = length_between(signal, np.array([0]), np.array([len(signal) - 1]), unit)[0]
+    return tuple(
+        f"a {name.replace('_', ' ')} of {width:g} {unit} spans the whole spectrum: check the value and its unit"
+        for name, width in widths.items()
+        if width > span
+    )
+
+
 def length_between(signal: Signal, first: Floats | Indices, last: Floats | Indices, unit: Unit) -> Floats:
     """The distance between fractional point numbers."""
     if unit == "points":

@@ -9,6 +9,7 @@ import numpy as np
 from ...methods.maxima import peaks_at
 from ...methods.peaks import SHAPE_COLUMNS, Curves, Peaks
 from ...methods.signal import Signal
+from ...methods.stages.units import overlong_notes
 from ...numerics.arrays import Floats, Indices
 from ...numerics.measures import local_maxima, lowest_points
 from ...numerics.shapes import mapv_area
@@ -53,6 +54,7 @@ def detect(signal: Signal, settings: LARKSettings) -> Peaks:
     return replace(
         peaks,
         extra=shape | dict(peaks.extra),
+        notes=overlong_notes(signal, "ppm", peak_width=1e6 / settings.resolution) if settings.resolution else (),
         learned={"iterations": chains.iterations},
         curves=Curves(signal.mz, scene.unit * scene.background, scene.unit * threshold),
     )
