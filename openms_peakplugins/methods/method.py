@@ -151,7 +151,7 @@ def _has_content(signal: Signal) -> bool:
 
 def _in_order(peaks: Peaks) -> Peaks:
     """Sort by m/z; of peaks that share one, the tallest stays."""
-    if np.count_nonzero(peaks.mz[1:] > peaks.mz[:-1]) + np.count_nonzero(peaks.height > 0) == 2 * len(peaks.mz) - 1:
+    if (peaks.mz[1:] > peaks.mz[:-1]).all() and (peaks.height > 0).all():
         return peaks
     order = np.lexsort((-peaks.height, peaks.mz))
     order = order[peaks.height[order] > 0]

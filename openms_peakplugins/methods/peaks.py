@@ -84,9 +84,6 @@ class Peaks:
 
     def __post_init__(self) -> None:
         count = len(self.mz)
-        core = self.height, self.area, self.fwhm, self.snr, self.start, self.end
-        if {count}.issuperset(map(len, (*core, *self.extra.values()))):
-            return
         for name, column in self.columns().items():
             if len(column) != count:
                 raise ValueError(f"column '{name}' has {len(column)} values for {count} peaks")

@@ -16,7 +16,6 @@ Response: TypeAlias = Any
 
 MAX_POINTS = 200_000_000
 DEFAULT_GAP_PADDING = 16
-_NUMBERS = np.arange(1 << 16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +89,10 @@ def clean(
 ) -> Signal:
     """Sort, average duplicates, drop what is not finite, and pad each side of a gap with up to `gap_padding` points.
 
-    Without `copy`, the signal may share its memory with the input and with other signals.
+    Without `copy`, the signal may share its memory with the input.
     """
     x, y = _as_profile(mz, intensity, copy)
-    source = np.arange(len(x)) if copy or len(x) > len(_NUMBERS) else _NUMBERS[: len(x)]
+    source = np.arange(len(x))
     notes: tuple[str, ...] = ()
     if is_in_order(x, y):
         return Signal(*bridge_gaps(x, y, source, gap_padding), notes, response)

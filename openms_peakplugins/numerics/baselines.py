@@ -3,8 +3,6 @@
 Segments are given by `edges`: the first point of each, and the length of the signal.
 """
 
-import warnings
-
 import numpy as np
 import scipy
 
@@ -99,7 +97,5 @@ def arpls(y: Floats, penalty: float, iterations: int = 50) -> Floats:
     level, scale = y.min(), np.ptp(y)
     if scale == 0:
         return y.copy()
-    # Without noise the iteration stops early, with a sound result. `catch_warnings` would not be safe in threads.
-    warnings.filterwarnings("ignore", "almost all baseline points are below the data", module="pybaselines")
     fitted = Baseline(check_finite=False).arpls((y - level) / scale, lam=penalty, max_iter=iterations)[0]
     return np.asarray(level + scale * fitted)

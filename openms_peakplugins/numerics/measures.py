@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices, kernel
+from .arrays import Floats, Indices, kernel, leaf
 
 # A peak ends this many half widths from its apex at the latest. That holds 90% of a Lorentzian and all of a Gaussian.
 _REACH_IN_HALF_WIDTHS = 6.5
@@ -76,7 +76,7 @@ def highest_points(y: Floats, first: Indices, last: Indices) -> Indices:
     return highest
 
 
-@kernel
+@leaf
 def _area(x: Floats, y: Floats, first: int, last: int) -> float:
     area = 0.0
     for point in range(first, last):
@@ -150,7 +150,7 @@ def _measure_all(x: Floats, y: Floats, maxima: Indices, valleys: Indices, out: M
         out.fwhm[row], out.area[row], out.first[row], out.last[row] = left + right, area, first, last
 
 
-@kernel
+@leaf
 def _apex(x: Floats, y: Floats, top: int) -> tuple[float, float]:
     if top == 0 or top == len(y) - 1 or max(y[top - 1], y[top + 1]) > y[top]:
         return x[top], y[top]
@@ -168,7 +168,7 @@ def _apex(x: Floats, y: Floats, top: int) -> tuple[float, float]:
     return x[top] + shift * step, y[top] + (after - before) * shift / 4
 
 
-@kernel
+@leaf
 def _half_width(x: Floats, y: Floats, top: int, limit: int, apex: float, height: float) -> float:
     """From the apex to where the flank towards `limit` crosses half height; zero if it does not."""
     step = 1 if limit > top else -1
@@ -180,7 +180,7 @@ def _half_width(x: Floats, y: Floats, top: int, limit: int, apex: float, height:
     return 0.0
 
 
-@kernel
+@leaf
 def _foot(x: Floats, y: Floats, top: int, limit: int, reach: float) -> int:
     step = 1 if limit > top else -1
     point = top

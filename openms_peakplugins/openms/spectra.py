@@ -1,6 +1,5 @@
 """Putting a method's result into a spectrum, whose metadata stay."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,7 +8,7 @@ from pyopenms import FloatDataArray, MSSpectrum, PeakPickerHiRes
 
 from ..methods.method import Profile
 from ..methods.peaks import Peaks
-from ..numerics.arrays import Floats, brief_kernel
+from ..numerics.arrays import Floats
 from .mobility import MOBILITY_COLUMN, mobility_array_name
 from .selection import CENTROID, PROFILE
 
@@ -71,17 +70,7 @@ def label(spectrum: MSSpectrum, index: int | None = None) -> str:
 
 def single_precision(values: Floats | list[Floats]) -> NDArray[np.float32]:
     """OpenMS stores intensities so. What is too large stays finite, as the S/N of a noise-free peak must."""
-    double = np.array(values, np.float64)
-    single = np.empty(double.shape, np.float32)
-    _narrow(double.reshape(-1), single.reshape(-1))
-    return single
-
-
-@brief_kernel
-def _narrow(double: Floats, single: NDArray[np.float32]) -> None:
-    for i in range(len(double)):
-        value = double[i]
-        single[i] = math.copysign(_LARGEST_FLOAT32, value) if abs(value) > _LARGEST_FLOAT32 else value
+    return np.clip(values, -_LARGEST_FLOAT32, _LARGEST_FLOAT32).astype(np.float32)
 
 
 def _float_array(name: str, values: NDArray[np.float32]) -> FloatDataArray:

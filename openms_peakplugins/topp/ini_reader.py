@@ -26,22 +26,22 @@ _DECLARATION = re.compile(r"<\?xml\s.*?\?>", re.DOTALL)
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
-def read_ini(path: Path, tool: Tool, instance: int = 1) -> dict[str, Any]:
+def read_ini(path: Path, tool: Tool) -> dict[str, Any]:
     """The values that the file gives. The tool's instance outranks `common:<tool>`, and that `common`."""
     text = _text(path)
     if text.lstrip().startswith("{"):
-        items = dict(_json_items(_json(text, path), f"{tool.name}:{instance}:"))
+        items = dict(_json_items(_json(text, path), f"{tool.name}:1:"))
     else:
         items = dict(_items(_parameters(text, path), "", path))
-    own, shared = _below(items, f"{tool.name}:{instance}:"), _below(items, f"common:{tool.name}:")
+    own, shared = _below(items, f"{tool.name}:1:"), _below(items, f"common:{tool.name}:")
     if not (own or shared) and (peer := _STANDS_IN_FOR.get(tool.name)):
-        own, shared = _below(items, f"{peer}:{instance}:"), _below(items, f"common:{peer}:")
+        own, shared = _below(items, f"{peer}:1:"), _below(items, f"common:{peer}:")
     for key in (*own, *shared):
         if key not in tool.parameters:
             raise ParameterError(f"{path}: unknown parameter '{key}'; {suggestion(key, tool.parameters)}")
     common = {key: value for key, value in _below(items, "common:").items() if key in tool.parameters}
     if not (own or shared or common):
-        _log.warning("Warning: %s: has no section '%s:%d', so the defaults are used", path, tool.name, instance)
+        _log.warning("Warning: %s: has no section '%s:1', so the defaults are used", path, tool.name)
     try:
         return {key: _checked(tool.parameters[key], value) for key, value in (common | shared | own).items()}
     except ParameterError as error:

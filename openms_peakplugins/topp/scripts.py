@@ -11,8 +11,6 @@ _INTERRUPTED = 130
 def peakplugins(*first_arguments: str) -> int:
     # Inside a workflow this names the data of another OpenMS version, with which pyOpenMS cannot write featureXML.
     os.environ.pop("OPENMS_DATA_PATH", None)
-    # After an interrupt, a child process frees the semaphores of the workers' queues, which needs no mention.
-    os.environ["PYTHONWARNINGS"] = f"{os.environ.get('PYTHONWARNINGS', '')},ignore:resource_tracker".lstrip(",")
     try:
         from .launcher import launch  # in here, because a Ctrl-C during the imports deserves no traceback either
 
