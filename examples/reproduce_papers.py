@@ -29,13 +29,11 @@ from openms_peakplugins.evaluation import (
     simulate_two_components,
 )
 
-# Wijetunge et al. 2015. Tables 1 and 2 have a row for each asymmetry and a column for each model.
+# Wijetunge et al. 2015. Tables 1 and 2 have a column for each model; these are three of their five rows.
 MODELS = {"Gaussian": "gaussian", "Lorentz": "lorentz", "Bi-Gaussian": "bigaussian", "mAPV": "mapv"}
 TABLES_1_AND_2 = {
     1.0: ((0.59, 0.65, 2.44, 2.27), (3.58, 4.44, 3.20, 2.47)),
-    1.25: ((2.38, 2.10, 3.07, 2.82), (3.49, 4.21, 3.13, 2.36)),
     1.5: ((4.68, 4.07, 3.70, 3.53), (3.54, 3.95, 3.05, 2.33)),
-    1.75: ((6.98, 6.03, 4.35, 4.19), (3.65, 3.53, 3.04, 2.30)),
     2.0: ((9.23, 8.03, 4.95, 4.77), (3.78, 3.13, 2.98, 2.26)),
 }
 # Sensitivity, FDR and F1.
@@ -84,7 +82,7 @@ SURVEYED = (
 FLOORS = {"MassSpecWavelet": {"min_amplitude": 0}}
 FURTHER_THRESHOLDS = {
     "Cromwell": ("wavelet_threshold",),
-    "MAPV, default": ("splitting:valley_depth", "splitting:faint_valley_depth"),
+    **dict.fromkeys(("MAPV, paper", "MAPV, default"), ("splitting:valley_depth", "splitting:faint_valley_depth")),
 }
 SWEEP_FACTOR, SWEEP_STEPS = 2**0.5, 8
 
@@ -113,8 +111,12 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def joined(values: Iterable[float], style: str = ".1f") -> str:
-    return "/".join("-" if np.isnan(value) else format(value, style) for value in values)
+def shown(value: float, style: str = ".1f") -> str:
+    return "-" if np.isnan(value) else format(value, style)
+
+
+def beside(ours: float, published: float, style: str = ".1f") -> str:
+    return shown(ours, style) + ("" if np.isnan(published) else f" ({published:{style}})")
 
 
 def compare_peak_models(size: argparse.Namespace) -> None:
@@ -126,10 +128,10 @@ def compare_peak_models(size: argparse.Namespace) -> None:
             for is_together in (False, True)
         )
         for rows, *figures in zip((summits, areas), published, cut, together, strict=True):
-            rows.append([f"{asymmetry:g}", *(joined(cell, ".2f") for cell in zip(*figures, strict=True))])
-    cells = "published/cut at the valley/fitted together"
-    print_table(f"Table 1: error of the summit, {cells}", ["asymmetry", *MODELS], summits)
-    print_table(f"Table 2: error of the area, {cells}", ["asymmetry", *MODELS], areas)
+            for fit, errors in zip(("published", "apart", "together"), figures, strict=True):
+                rows.append([f"{asymmetry:g}, {fit}", *(shown(error, ".2f") for error in errors)])
+    print_table("Table 1: error of the summit", ["asymmetry, fit", *MODELS], summits)
+    print_table("Table 2: error of the area", ["asymmetry, fit", *MODELS], areas)
 
 
 def swept(name: str, step: float) -> Contender:
@@ -150,21 +152,22 @@ def at_fdr(fdr: float, name: str, first: Trial, spectra: Sequence[KnownSpectrum]
         trials.append(run_trial(picker, spectra, PAPERS_RULE))
         if direction * (trials[-1].total.fdr - fdr) <= 0:
             return f"{sensitivity_at_fdr(trials, fdr):.1f}"
-    return f"{trials[-1].total.sensitivity:.1f} at {trials[-1].total.fdr:.0f}"
+    return f"{trials[-1].total.sensitivity:.1f}, but FDR ends at {trials[-1].total.fdr:.0f}"
 
 
 def scored(picks: Sequence[np.ndarray], spectra: Sequence[KnownSpectrum], rule: Matching) -> list[Score]:
     return [score(mz, each.truth, matching=rule) for mz, each in zip(picks, spectra, strict=True)]
 
 
-def cells_of(picks: Sequence[np.ndarray], spectra: Sequence[KnownSpectrum]) -> list[str]:
+def cells_of(
+    picks: Sequence[np.ndarray], spectra: Sequence[KnownSpectrum], published: Sequence[float] = (np.nan,) * 3
+) -> list[str]:
     """The three figures of the papers' rule, their largest standard error, F1 under the strict rule, and the picks."""
     lenient, strict = scored(picks, spectra, PAPERS_RULE), Score.pooled(scored(picks, spectra, Matching()))
     total, each = Score.pooled(lenient), [(one.sensitivity, one.fdr, one.f1) for one in lenient]
-    figures = joined((total.sensitivity, total.fdr, total.f1))
-    if len(each) > 1:
-        figures += f"±{np.std(each, axis=0, ddof=1).max() / np.sqrt(len(each)):.1f}"
-    return [figures, f"{strict.f1:.0f}", f"{strict.picks / len(spectra):.0f}"]
+    figures = map(beside, (total.sensitivity, total.fdr, total.f1), published)
+    error = np.std(each, axis=0, ddof=1).max() / np.sqrt(len(each)) if len(each) > 1 else np.nan
+    return [*figures, shown(error), f"{strict.f1:.0f}", f"{strict.picks / len(spectra):.0f}"]
 
 
 def compare_pickers(
@@ -174,11 +177,11 @@ def compare_pickers(
     for name, figures in (published | {"MAPV, default": published["MAPV, paper"]}).items():
         picks = [mz for mz, _ in PICKERS[name].pick(spectra)]
         matched = at_fdr(figures[1], name, Trial(PICKERS[name], scored(picks, spectra, PAPERS_RULE), np.nan), spectra)
-        rows.append([name, joined(figures) if name in published else "-", *cells_of(picks, spectra), matched])
-    rows.append(["every 100th point", "-", *cells_of([each.mz[::100] for each in spectra], spectra), "-"])
-    header = ["picker", "published", "here", "strict F1", "picks", "sensitivity at the published FDR"]
+        rows.append([name, *cells_of(picks, spectra, published.get(name, (np.nan,) * 3)), matched])
+    rows.append(["every 100th point", *cells_of([each.mz[::100] for each in spectra], spectra), "-"])
+    header = ["picker", "sensitivity", "FDR", "F1", "error", "strict F1", "picks", "sensitivity at the published FDR"]
     true_peaks = np.mean([len(each.truth) for each in spectra])
-    print_table(f"{title}, {true_peaks:.0f} true peaks each: sensitivity/FDR/F1", header, rows)
+    print_table(f"{title}, {true_peaks:.0f} true peaks each", header, rows)
 
 
 def compare_in_bands(title: str, spectra: Sequence[KnownSpectrum]) -> None:
@@ -189,10 +192,10 @@ def compare_in_bands(title: str, spectra: Sequence[KnownSpectrum]) -> None:
     rows = []
     for name, sweep in sweeps.items():
         trials = [run_trial(each, spectra, PAPERS_RULE) for each in sweep]
-        bands = joined((band.sensitivity for band in fdr_bands(trials)), ".0f")
+        bands = [band.sensitivity for band in fdr_bands(trials)]
         at_5, highest_fdr = sensitivity_at_fdr(trials, 5), max(trial.total.fdr for trial in trials)
-        rows.append([name, bands, *(joined([value], ".0f") for value in (at_5, highest_fdr))])
-    print_table(title, ["picker", "sensitivity by band", "at 5% FDR", "highest FDR"], rows)
+        rows.append([name, *(shown(value, ".0f") for value in (*bands, at_5, highest_fdr))])
+    print_table(title, ["picker", "FDR 0-10", "20-30", "40-50", "60-70", "at 5% FDR", "highest FDR"], rows)
 
 
 def compare_thresholds(spectrum: KnownSpectrum) -> None:
@@ -204,10 +207,10 @@ def compare_thresholds(spectrum: KnownSpectrum) -> None:
         found, decoy = (assign_fragments(peaks.mz * factor, peaks.height, least_height) for factor in (1, DECOY_FACTOR))
         above = 100 * np.mean(spectrum.intensity > np.interp(spectrum.mz, curves.mz, curves.threshold))
         ours = found.coverage, found.peaks, found.assigned, found.peak_efficiency, above
-        cells = map(joined, zip(published, ours, strict=True), (".0f", ",", ",", ".2g", ".2f"))
+        cells = map(beside, ours, published, (".0f", ",", ",", ".2g", ".2f"))
         rows.append([f"`{method}`", *cells, f"{decoy.coverage:.0f}", f"{score(peaks.mz, spectrum.truth).f1:.0f}"])
     header = ["method", "coverage", "peaks", "assigned", "efficiency", "points above", "chance coverage", "strict F1"]
-    print_table("Four thresholds on myoglobin: published/here", header, rows)
+    print_table("Four thresholds on myoglobin", header, rows)
 
 
 def parse_size() -> argparse.Namespace:

@@ -52,7 +52,7 @@ class Contender(ABC):
             A copy that has them.
         """
         try:
-            values = self._checked({**self.values, **{key.replace("__", ":"): new for key, new in changes.items()}})
+            values = self._values_after({key.replace("__", ":"): new for key, new in changes.items()})
         except ParameterError as error:
             raise ParameterError(f"{self.name}: {error}") from None
         return replace(self, values=values, threshold_key=self._threshold_key_at(values))
@@ -80,7 +80,7 @@ class Contender(ABC):
         """
 
     @abstractmethod
-    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]: ...
+    def _values_after(self, changes: Mapping[str, Any]) -> dict[str, Any]: ...
 
     def _threshold_key_at(self, values: Mapping[str, Any]) -> str:
         return self.threshold_key
@@ -122,8 +122,8 @@ class _Ours(Contender):
             found = self.method.across_spectra(found, settings)
         return [(peaks.mz, peaks.area) for peaks in found]
 
-    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        return self.method.settings().updated(values).to_values()
+    def _values_after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        return self.method.settings().updated(self.values).updated(changes).to_values()
 
     def _threshold_key_at(self, values: Mapping[str, Any]) -> str:
         """Settings that offer several thresholds name the one in force."""
@@ -154,10 +154,10 @@ class _HiRes(Contender):
             found.append((centroided.get_peaks()[0], None))
         return found
 
-    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        if unknown := values.keys() - self.parameters.keys():
+    def _values_after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        if unknown := changes.keys() - self.parameters.keys():
             raise ParameterError(f"unknown parameter '{min(unknown)}'; the parameters are {', '.join(self.parameters)}")
-        return {key: self.parameters[key].check(value) for key, value in values.items()}
+        return {**self.values, **{key: self.parameters[key].check(value) for key, value in changes.items()}}
 
     def _picker(self, values: Mapping[str, Any]) -> Any:
         from pyopenms import PeakPickerHiRes

@@ -162,6 +162,18 @@ class Settings:
                 found |= {f"{member.name}:{key}": text for key, text in member.default.sections().items()}
         return found
 
+    @classmethod
+    def chosen_of(cls, stored: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Tell what the user has set.
+
+        Args:
+            stored: the values of a Param or an INI file, by key.
+
+        Returns:
+            All of them, unless a default depends on another parameter.
+        """
+        return stored
+
     def to_values(self) -> dict[str, Any]:
         """Returns the value of each parameter, by key."""
         return {parameter.key: _value_at(self, parameter.key) for parameter in self.parameters()}
@@ -175,13 +187,16 @@ class Settings:
         Returns:
             A checked copy.
         """
+        return self._replaced(self._checked(values))
+
+    def _checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
         known = {parameter.key: parameter for parameter in self.parameters()}
         checked = {}
         for key, value in _flatten(values).items():
             if key not in known:
                 raise ParameterError(unknown_key_message(key, list(known)))
             checked[key] = known[key].check(value)
-        return self._replaced(checked)
+        return checked
 
     def _replaced(self, values: Mapping[str, Any]) -> Self:
         changes = {key: value for key, value in values.items() if ":" not in key}

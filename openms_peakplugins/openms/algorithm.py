@@ -110,7 +110,8 @@ class Configurable:
         """
         if not isinstance(param, Param | Mapping):
             raise ParameterError(f"parameters must be a pyopenms.Param or a dict, not {type(param).__name__}")
-        self.settings = self._defaults().updated(dict(param.items()))
+        defaults = self._defaults()
+        self.settings = defaults.updated(defaults.chosen_of(dict(param.items())))
 
     def getSubsections(self) -> list[str]:
         """Returns the keys of the sections of parameters."""

@@ -62,7 +62,7 @@ class PeakPickerMAPV(PeakPicker):
     intensity_type: Literal['height', 'area'] = 'height'
     """What a centroid's intensity is: its height above the baseline, or its area."""
     variant: Literal['default', 'paper'] = 'default'
-    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value in place of its default."""
+    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value, unless it is set."""
     signal_to_noise: float = 4.0
     """The least ratio of a peak's area to the noise in that area, which is its SNR column. With variant paper, to the area of a peak of typical width that is one noise level tall."""
     min_area: float = 0.0
@@ -84,9 +84,9 @@ class PeakPickerMAPV(PeakPicker):
     smoothing__levels: int = 6
     """Levels of the wavelet transform."""
     splitting__valley_depth: float = 3.0
-    """How deep a valley must be to part two components (variant paper: 1). Unit: noise levels."""
+    """How deep a valley must be to part two components (variant paper: 4). Unit: noise levels."""
     splitting__faint_valley_depth: float = 2.0
-    """How deep a valley must be at the second look (variant paper: 0). Unit: noise levels."""
+    """How deep a valley must be at the second look (variant paper: 3). Unit: noise levels."""
     splitting__max_width: float = 1.3
     """A broader component gets the second look. Unit: typical widths."""
     splitting__max_asymmetry: float = 2.0
@@ -109,7 +109,7 @@ class PeakPickerMSPD(PeakPicker):
     intensity_type: Literal['height', 'area'] = 'height'
     """What a centroid's intensity is: its height above the baseline, or its area."""
     variant: Literal['default', 'paper'] = 'default'
-    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value in place of its default."""
+    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value, unless it is set."""
     threshold: Literal['noise', 'relative'] = 'noise'
     """What a ridge's maximum is held against: signal_to_noise times the local noise of its scale, or relative_threshold times the highest intensity (variant paper: relative)."""
     signal_to_noise: float = 4.0
@@ -137,7 +137,7 @@ class PeakPickerMassSpecWavelet(PeakPicker):
     intensity_type: Literal['height', 'area'] = 'height'
     """What a centroid's intensity is: its height above the baseline, or its area."""
     variant: Literal['default', 'paper'] = 'default'
-    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value in place of its default."""
+    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value, unless it is set."""
     signal_to_noise: float = 3.0
     """A ridge's largest coefficient must exceed this many times the noise."""
     scales: Sequence[float] | float = (1.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 22.0, 24.0, 26.0, 28.0, 30.0, 32.0, 36.0, 40.0, 44.0, 48.0, 52.0, 56.0, 60.0, 64.0)
@@ -227,7 +227,7 @@ class PeakPickerLIMPIC(PeakPicker):
     intensity_type: Literal['height', 'area'] = 'height'
     """What a centroid's intensity is: its height above the baseline, or its area."""
     variant: Literal['default', 'paper'] = 'default'
-    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value in place of its default."""
+    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value, unless it is set."""
     signal_to_noise: float = 3.0
     """A peak's height must exceed this many times the noise."""
     peak_window: int = 21
@@ -256,7 +256,7 @@ class PeakPickerPROcess(PeakPicker):
     intensity_type: Literal['height', 'area'] = 'height'
     """What a centroid's intensity is: its height above the baseline, or its area."""
     variant: Literal['default', 'paper'] = 'default'
-    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value in place of its default."""
+    """paper runs the published steps and nothing else. A parameter that names a value for it takes that value, unless it is set."""
     signal_to_noise: float = 2.0
     """A peak's height must exceed this many times the noise."""
     min_height: float = 2.0

@@ -14,7 +14,7 @@ from ..formats.common.inputs import open_input, wide_encoding
 from ..methods.settings import Parameter
 from .cwl import SEPARATOR
 from .flags import suggestion
-from .tool import Tool, as_text
+from .tool import Tool, as_text, below
 
 _log = logging.getLogger(__name__)
 
@@ -33,19 +33,24 @@ def read_ini(path: Path, tool: Tool) -> dict[str, Any]:
         items = dict(_json_items(_json(text, path), f"{tool.name}:1:"))
     else:
         items = dict(_items(_parameters(text, path), "", path))
-    own, shared = _below(items, f"{tool.name}:1:"), _below(items, f"common:{tool.name}:")
+    own, shared = below(items, f"{tool.name}:1:"), below(items, f"common:{tool.name}:")
     if not (own or shared) and (peer := _STANDS_IN_FOR.get(tool.name)):
-        own, shared = _below(items, f"{peer}:1:"), _below(items, f"common:{peer}:")
+        own, shared = below(items, f"{peer}:1:"), below(items, f"common:{peer}:")
     for key in (*own, *shared):
         if key not in tool.parameters:
             raise ParameterError(f"{path}: unknown parameter '{key}'; {suggestion(key, tool.parameters)}")
-    common = {key: value for key, value in _below(items, "common:").items() if key in tool.parameters}
+    common = {key: value for key, value in below(items, "common:").items() if key in tool.parameters}
     if not (own or shared or common):
         _log.warning("Warning: %s: has no section '%s:1', so the defaults are used", path, tool.name)
     try:
-        return {key: _checked(tool.parameters[key], value) for key, value in (common | shared | own).items()}
+        values = {key: _checked(tool.parameters[key], value) for key, value in (common | shared | own).items()}
     except ParameterError as error:
         raise ParameterError(f"{path}: {error}") from None
+    for name, section in tool.sections.items():
+        stored = below(values, f"{name}:")
+        for key in stored.keys() - section.settings.chosen_of(stored):
+            del values[f"{name}:{key}"]
+    return values
 
 
 def _checked(parameter: Parameter, value: str | list[str]) -> Any:
@@ -53,10 +58,6 @@ def _checked(parameter: Parameter, value: str | list[str]) -> Any:
     if isinstance(value, str) and (parameter.kind is not str or parameter.choices):
         value = value.strip().lower() if parameter.kind is bool else value.strip()
     return parameter.check([] if parameter.is_list and value == "" else value)
-
-
-def _below(items: dict[str, Any], prefix: str) -> dict[str, Any]:
-    return {key.removeprefix(prefix): value for key, value in items.items() if key.startswith(prefix)}
 
 
 def _text(path: Path) -> str:

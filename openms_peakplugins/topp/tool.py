@@ -120,12 +120,15 @@ class Tool:
                 raise ParameterError(f"unknown parameter '{key}'")
             values[key] = self.parameters[key].check(value)
         settings = {
-            name: section.settings().updated(
-                {each.key: values[f"{name}:{each.key}"] for each in section.settings.parameters()}
-            )
-            for name, section in self.sections.items()
+            name: section.settings().updated(below(given, f"{name}:")) for name, section in self.sections.items()
         }
+        for name, section in settings.items():  # a default may depend on a value that is given
+            values |= {f"{name}:{key}": value for key, value in section.to_values().items()}
         return Call(values, settings)
+
+
+def below(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    return {key.removeprefix(prefix): value for key, value in values.items() if key.startswith(prefix)}
 
 
 def as_text(value: Any) -> str:

@@ -33,6 +33,7 @@ def test_unbounded_parameters_take_any_number(name):
         ("PeakPickerLMS", {"peak_window": 1001}),
         ("PeakPickerLIMPIC", {"smoothing_window": 1001}),
         ("PeakPickerPROcess", {"smoothing_window": 1001}),
+        ("PeakPickerMAPV", {"peak_width": 1e300}),
         ("PeakPickerLARK", {"resolution": 10}),
         ("PeakPickerComposed", {"local_maximum:window_unit": "mz"}),
         ("SmoothingFilter", {"window": 25, "window_unit": "mz"}),

@@ -29,7 +29,7 @@ class Bounds(NamedTuple):
 
 BOUNDS = {
     ("MAPV", "default"): Bounds(90, 6, 76),
-    ("MAPV", "paper"): Bounds(75, 48, 24),
+    ("MAPV", "paper"): Bounds(87, 37, 53),
     ("MSPD", "default"): Bounds(87, 10, 74),
     ("MSPD", "paper"): Bounds(79, 5, 68),
     ("MassSpecWavelet", "default"): Bounds(80, 5, 71),

@@ -206,7 +206,6 @@ def test_a_stored_model_serves_its_instrument_and_survives_being_saved_again(pat
     np.testing.assert_equal(picker.pickExperiment(run)[0].get_peaks(), (mz, height))
 
 
-@pytest.mark.xfail(reason="a file name that recurs in a group is not told apart by its row's specimen", strict=False)
 @stored("samples.tsv")
 def test_stored_study_tables_serve_as_sample_sheet_and_targets(path):
     sheet, peaks = record.rows_in(path), record.rows_in(path.with_name("peaks.tsv"))

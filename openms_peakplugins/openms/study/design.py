@@ -128,8 +128,8 @@ class _Index:
         if len(set(folders.values())) < 2:
             return meant
         # A spot or a file name that recurs in several folders: the row's group or sample may name the folder.
-        for label in map(_part, filter(None, (row.group, row.specimen))):
-            meant = {number for number in meant if label in folders[number]} or meant
+        for label in map(_key, filter(None, (row.group, row.specimen))):
+            meant = {number for number in meant if set(label) <= set(folders[number])} or meant
             if len({folders[number] for number in meant}) == 1:
                 return meant
         names = some(sorted(self._samples[number].name for number in meant))

@@ -4,12 +4,14 @@ from ...estimation.per_point import learn_response
 from ...methods.method import Citation, PickerMethod
 from ...methods.peaks import SHAPE_COLUMNS, Peaks
 from ...methods.signal import Signal
+from ...methods.stages.units import overlong_notes
 from . import paper, picking
 from .settings import MAPVSettings
 
 
 def detect(signal: Signal, settings: MAPVSettings) -> Peaks:
-    return (paper if settings.variant == "paper" else picking).detect(signal, settings)
+    peaks = (paper if settings.variant == "paper" else picking).detect(signal, settings)
+    return peaks.with_notes(*overlong_notes(signal, "mz", peak_width=settings.peak_width))
 
 
 METHOD = PickerMethod(

@@ -27,11 +27,13 @@ def detect(signal: Signal, settings: MAPVSettings) -> Peaks:
     # 2.2 Drop those of too small an area.
     fitted = fitted.select(_is_large(spectrum, fitted, settings))
     # 2.3 and 2.4 Split the broad and the asymmetric ones at the valleys within them, and repeat 2.1 and 2.2.
-    is_split, parts = _split_again(spectrum, fitted, fitted.is_suspect(spectrum, settings.splitting), settings)
-    pieces = _fit(spectrum, parts, settings)
-    pieces = pieces.select(_is_large(spectrum, pieces, settings))
-    # 2.5 Record the parameters.
-    fitted = fitted.select(~is_split).joined(pieces)
+    parts = _split(spectrum, settings.splitting.faint_valley_depth)
+    inside, parent = parts.within(fitted.first, fitted.last, fitted.is_suspect(spectrum, settings.splitting))
+    pieces = _fit(spectrum, parts.select(inside), settings)
+    is_large = _is_large(spectrum, pieces, settings)
+    # 2.5 Record the parameters. A peak that has passed 2.2 stays whole if none of its pieces does.
+    is_replaced = np.bincount(parent[is_large], minlength=len(fitted.summit)) > 0
+    fitted = fitted.select(~is_replaced).joined(pieces.select(is_large))
     threshold = baseline + settings.signal_to_noise * spectrum.noise.background
     return fitted.as_peaks(spectrum, settings.model, _area_over_noise(spectrum, fitted, settings), threshold)
 
@@ -62,15 +64,6 @@ def _fit(spectrum: Prepared, components: Components, settings: MAPVSettings) -> 
         mz, spectrum.smooth, segments, guesses, model=settings.model, optimiser=settings.make_optimiser(), bounds=bounds
     )
     return Fitted(summit, components.left, components.right, fits.peaks, *bounds, fits.r_squared)
-
-
-def _split_again(
-    spectrum: Prepared, fitted: Fitted, is_suspect: Mask, settings: MAPVSettings
-) -> tuple[Mask, Components]:
-    """Which of the suspect peaks have a faint valley between their ends, and the parts of those."""
-    parts = _split(spectrum, settings.splitting.faint_valley_depth)
-    rows, parent = parts.within(fitted.first, fitted.last, is_suspect)
-    return np.bincount(parent, minlength=len(is_suspect)) > 0, parts.select(rows)
 
 
 def _is_large(spectrum: Prepared, fitted: Fitted, settings: MAPVSettings) -> Mask:

@@ -20,14 +20,14 @@ class SmoothingSettings(Settings):
 class SplittingSettings(Settings):
     valley_depth: float = setting(
         3.0,
-        "How deep a valley must be to part two components (variant paper: 1).",
+        "How deep a valley must be to part two components (variant paper: 4).",
         unit="noise levels",
         low=0.0,
         high=1000.0,
     )
     faint_valley_depth: float = setting(
         2.0,
-        "How deep a valley must be at the second look (variant paper: 0).",
+        "How deep a valley must be at the second look (variant paper: 3).",
         unit="noise levels",
         low=0.0,
         high=1000.0,
@@ -53,11 +53,12 @@ class MAPVSettings(VariantSettings):
         "level_baseline": False,
         "fit_overlaps": False,
         "optimiser": "hpso",
-        # The paper cuts twice at "local minima". A second cut can only find any if the first passes over some.
-        "splitting:valley_depth": 1.0,
-        "splitting:faint_valley_depth": 0.0,
+        # The least whole depth at which noise alone gives hardly any peak; docs/methods/mapv.md has the trial.
+        "splitting:valley_depth": 4.0,
+        # The paper cuts twice at "local minima". The second cut finds any only if it takes fainter ones.
+        "splitting:faint_valley_depth": 3.0,
     }
-    PAPER_FIXED: ClassVar[tuple[str, ...]] = ("baseline",)
+    PAPER_FIXED: ClassVar[tuple[str, ...]] = ("baseline", "level_baseline", "fit_overlaps")
 
     signal_to_noise: float = setting(
         4.0,

@@ -23,7 +23,7 @@ class MSPDSettings(VariantSettings):
         "smoothing": "fixed",
         "deconvolve": False,
     }
-    PAPER_FIXED: ClassVar[tuple[str, ...]] = ("signal_to_noise", "bounds", "model")
+    PAPER_FIXED: ClassVar[tuple[str, ...]] = ("threshold", "signal_to_noise", "bounds", "deconvolve", "model")
 
     threshold: Literal["noise", "relative"] = setting(
         "noise",
@@ -68,6 +68,11 @@ class MSPDSettings(VariantSettings):
     @property
     def threshold_key(self) -> str:
         return "relative_threshold" if self.threshold == "relative" else "signal_to_noise"
+
+    def check_paper(self) -> None:
+        super().check_paper()
+        if self.smoothing == "auto" or not self.scales:
+            raise ParameterError("variant 'paper' measures no peak width: give scales, and smoothing fixed or none")
 
     def check_together(self) -> None:
         if self.scales and not 2 <= len(set(self.scales)) <= _MOST_SCALES:

@@ -11,7 +11,7 @@ from ...methods.settings import Parameter
 from ..catalog import load_tool
 from ..ini_reader import read_ini
 from ..ini_writer import ini_text
-from ..tool import Tool, input_file, output_file
+from ..tool import Tool, below, input_file, output_file
 
 _PREFIX = "algorithm:"
 
@@ -26,7 +26,7 @@ class _HiResTool(Tool):
 
 def with_ini(contender: Contender, path: Path) -> Contender:
     values = read_ini(path, _tool(contender, contender.parameters))
-    return contender.updated({key.removeprefix(_PREFIX): values[key] for key in values if key.startswith(_PREFIX)})
+    return contender.updated(below(values, _PREFIX))
 
 
 def joint_ini_text(contenders: Sequence[Contender]) -> str:

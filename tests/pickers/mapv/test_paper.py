@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy
 
+from openms_peakplugins.evaluation import Matching, contender, run_trial, simulate_maldi_tof
 from openms_peakplugins.methods.peaks import SHAPE_COLUMNS
 from openms_peakplugins.numerics.measures import local_maxima
 from openms_peakplugins.numerics.shapes import mapv
@@ -88,8 +89,28 @@ def test_snr_is_the_area_in_typical_peaks_that_are_one_noise_level_tall():
 def test_a_broad_or_asymmetric_peak_is_split_at_the_valleys_within_it(limits, expected):
     """The valley is 16 deep: the first cut passes over it."""
     y = gaussian(X, 300, 10, 600) + gaussian(X, 311, 10, 480) + NOISE
-    peaks = pick(y, signal_to_noise=20, splitting=limits | {"valley_depth": 50})
+    peaks = pick(y, signal_to_noise=20, splitting=limits | {"valley_depth": 50, "faint_valley_depth": 1})
     np.testing.assert_allclose(peaks.mz, expected, rtol=0, atol=3)
+
+
+def test_a_peak_stays_whole_if_none_of_its_pieces_is_large_enough():
+    y = gaussian(X, 300, 10, 600) + gaussian(X, 311, 10, 480) + NOISE
+    values = {"model": "gaussian", "splitting": {"valley_depth": 50, "faint_valley_depth": 1}}
+    pieces = pick(y, min_area=1000, **values)
+    assert len(pieces) == 2
+    assert pick(y, min_area=1.01 * pieces.area.max(), **values).area == pytest.approx([1080 * 10.64], rel=0.1)
+
+
+def test_the_second_look_gains_true_peaks_and_the_first_has_hardly_any_false_ones():
+    """What the paper says of the step."""
+    picker = contender("PeakPickerMAPV", variant="paper", optimiser="levenberg_marquardt")
+    spectra = [next(simulate_maldi_tof(seed=seed)) for seed in range(3)]
+    once, twice = (
+        run_trial(each, spectra, Matching(rule="one_percent")).total
+        for each in (picker.updated({"splitting": {"max_width": 1000, "max_asymmetry": 1000}}), picker)
+    )
+    assert twice.sensitivity > once.sensitivity
+    assert once.fdr < 10
 
 
 def test_an_asymmetric_peak_without_a_valley_stays_whole():
@@ -101,6 +122,6 @@ def test_nothing_is_blurred_or_set_aside_before_the_fit():
     """With no thresholds, each local maximum of the smoothed, corrected spectrum is a peak."""
     y = gaussian(X, 300, 10, 600) + NOISE * np.sqrt(1 + gaussian(X, 300, 10, 10_000))
     maxima = local_maxima(smoothed(y) - np.minimum.accumulate(smoothed(y)))
-    peaks = pick(y, signal_to_noise=0, splitting__valley_depth=0, hpso__iterations=20)
+    peaks = pick(y, signal_to_noise=0, splitting__valley_depth=0, splitting__faint_valley_depth=0, hpso__iterations=20)
     assert len(peaks) == len(maxima) > 30
     assert np.all((peaks.start < maxima) & (maxima < peaks.end))
