@@ -1,6 +1,5 @@
 """PeakTableBuilder on a plate, beside MALDIquant's workflow, and on an image."""
 
-import math
 import shutil
 import subprocess
 import time
@@ -9,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyopenms import MSSpectrum
 
 from ...formats.common.kinds import with_ibd
 from ..simulators.plate import Plate, simulate_plate
 from .bench import Bench, figure, section
-from .whole_runs import check_room, run_tool, written
+from .whole_runs import as_pixels, check_room, run_tool, written
 
 _TOOL = "PeakTableBuilder"
 # A plate has a twentieth of the image's spectra: 1,000 at the default.
@@ -58,8 +56,8 @@ def study(bench: Bench) -> Iterator[str]:
         rows.append(["plate, MALDIquant", f"{spots:,}", figure(seconds), ""])
     path.unlink()
 
-    image = _simulated(bench.pixels)
-    path = written(bench.folder / "image.imzML", _pixels(image))
+    image = _simulated(bench.pixels)  # no two are alike, since repeated noise would pass for peaks
+    path = written(bench.folder / "image.imzML", as_pixels(image.spectra(), len(image.areas)))
     usage = run_tool(_TOOL, "-in", path, *table, "-out_report", bench.folder / "image.html")
     rows.append(["image with its report", f"{len(image.areas):,}", figure(usage.seconds), f"{usage.megabytes:.0f}"])
     for file in with_ibd(path):
@@ -71,15 +69,6 @@ def study(bench: Bench) -> Iterator[str]:
 
 def _simulated(spectra: int) -> Plate:
     return simulate_plate(seed=1, samples=max(spectra // _REPLICATES, 1), replicates=_REPLICATES, **_KIND)
-
-
-def _pixels(image: Plate) -> Iterator[MSSpectrum]:
-    """No two are alike, since repeated noise would pass for peaks."""
-    width = math.isqrt(len(image.areas))
-    for number, spectrum in enumerate(image.spectra()):
-        spectrum.setMetaValue("imzml:x", number % width + 1)
-        spectrum.setMetaValue("imzml:y", number // width + 1)
-        yield spectrum
 
 
 def _time_maldiquant(plate: Plate, folder: Path) -> float | None:

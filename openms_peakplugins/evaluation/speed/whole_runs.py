@@ -60,7 +60,7 @@ def start_up(bench: Bench) -> Iterator[str]:
 def image(bench: Bench) -> Iterator[str]:
     spectra = simulated_spectra(_DISTINCT_SPECTRA)
     check_room(bench.folder, 5 * spectra[0].size() * bench.pixels)
-    path = written(bench.folder / "image.imzML", _as_pixels(spectra, bench.pixels))
+    path = written(bench.folder / "image.imzML", as_pixels(cycle(spectra), bench.pixels))
     out = ("-out", bench.folder / "picked.imzML")
     runs = {"to imzML, 1 thread": out, f"to imzML, {bench.threads} threads": (*out, "-threads", bench.threads)}
     yield _large("An image", bench, path, bench.pixels, spectra[0].size(), runs)
@@ -94,9 +94,9 @@ def _large(title: str, bench: Bench, path: Path, count: int, points: int, runs: 
     return section(title, f"`{name}` on {data}.", _LARGE_HEADER, rows)
 
 
-def _as_pixels(spectra: list[MSSpectrum], pixels: int) -> Iterator[MSSpectrum]:
+def as_pixels(spectra: Iterable[MSSpectrum], pixels: int) -> Iterator[MSSpectrum]:
     width = math.isqrt(pixels)
-    for number, spectrum in enumerate(islice(cycle(spectra), pixels)):
+    for number, spectrum in enumerate(islice(spectra, pixels)):
         spectrum.setMetaValue("imzml:x", number % width + 1)
         spectrum.setMetaValue("imzml:y", number // width + 1)
         yield spectrum

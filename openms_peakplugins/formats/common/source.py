@@ -38,10 +38,6 @@ class Source(ABC):
     def spectra(self, start: int = 0, stop: int | None = None) -> Iterator[MSSpectrum]:
         """The spectra from `start` up to but not including `stop`, each sorted by m/z. Neither may be negative."""
 
-    def deferred_spectra(self) -> Iterator[Callable[[], MSSpectrum]]:
-        """For each spectrum, a call that finishes reading it. Any thread may make it, once."""
-        return map(_at_hand, self.spectra())
-
     def spectra_at(self, indices: Iterable[int]) -> Iterator[MSSpectrum]:
         """The spectra with these ascending indices. Only they are decoded, in one pass if there is no random access."""
         for index in indices:
@@ -67,16 +63,9 @@ class ListedSource(Source):
     """Spectra that are known by number, such as the files of a folder."""
 
     def __init__(
-        self,
-        path: Path,
-        files: Sequence[Path],
-        settings: MSExperiment,
-        count: int,
-        read: Callable[[int], MSSpectrum],
-        *,
-        random_access: bool = True,
+        self, path: Path, files: Sequence[Path], settings: MSExperiment, count: int, read: Callable[[int], MSSpectrum]
     ) -> None:
-        self.path, self.files, self.settings, self.random_access = path, tuple(files), settings, random_access
+        self.path, self.files, self.settings, self.random_access = path, tuple(files), settings, True
         self._count, self._read = count, read
 
     @property
@@ -108,10 +97,6 @@ class StreamedSource(Source, Generic[Item]):
 
     def spectra_at(self, indices: Iterable[int]) -> Iterator[MSSpectrum]:
         return map(self._spectrum, chosen(self._items(), indices))
-
-
-def _at_hand(spectrum: MSSpectrum) -> Callable[[], MSSpectrum]:
-    return lambda: spectrum
 
 
 def chosen(items: Iterator[Item], indices: Iterable[int]) -> Iterator[Item]:

@@ -142,7 +142,7 @@ class ImzMLSink(Sink):
 
     def _flush(self) -> None:
         with writing(self._path):
-            for element, position in zip(self._encoder.spectra(self._batch.stored()), self._positions, strict=True):
+            for element, position in zip(self._encoder.spectra(self._batch), self._positions, strict=True):
                 opening, scan, rest = _FIRST_SCAN.split(element.xml, maxsplit=1)
                 self._spool.add(Element(element.id, opening + scan + position + rest))
         self._positions = []

@@ -83,11 +83,7 @@ class Arrays:
 
     def __init__(self, groups: ParamGroups, notes: Notes) -> None:
         self._groups, self._notes = groups, notes
-        self._plain_pair = lru_cache(CACHED_OUTLINES)(self._find_plain_pair)
-
-    def plain_pair(self, outline: bytes) -> dict[str, Encoding] | None:
-        """The encodings of m/z and intensity in the file's order, if a list has only those, and plainly."""
-        return self._plain_pair(outline)
+        self.plain_pair = lru_cache(CACHED_OUTLINES)(self._find_plain_pair)
 
     def points(self, pair: dict[str, Encoding], texts: Sequence[memoryview], declared: int) -> tuple[NDArray, NDArray]:
         found = {name: each.decode(text, declared) for (name, each), text in zip(pair.items(), texts, strict=True)}
@@ -156,6 +152,7 @@ class Arrays:
         return binary.to_base64(values)
 
     def _find_plain_pair(self, array_list: bytes) -> dict[str, Encoding] | None:
+        """The encodings of m/z and intensity in the file's order, if a list has only those, and plainly."""
         try:
             arrays = parsed(array_list).findall("binaryDataArray")
         except expat.ExpatError:

@@ -1,4 +1,4 @@
-"""Has pyOpenMS write some spectra as XML. This knows nothing of the spectra before them, so any process can do it."""
+"""Has pyOpenMS write some spectra as XML."""
 
 import re
 from typing import NamedTuple
@@ -31,13 +31,6 @@ class Addition(NamedTuple):
     spot: str | None
 
 
-class StoredBatch(NamedTuple):
-    """A whole mzML document, and an addition for each of its spectra."""
-
-    xml: bytes
-    additions: list[Addition]
-
-
 class Batch:
     def __init__(self, settings: MSExperiment | None) -> None:
         self.settings = settings_of(settings) if settings is not None else MSExperiment()
@@ -59,12 +52,12 @@ class Batch:
         copy.clear(False)
         return copy
 
-    def stored(self) -> StoredBatch:
-        """The batch then starts anew."""
+    def stored(self) -> tuple[bytes, list[Addition]]:
+        """A whole mzML document, and an addition for each of its spectra. The batch then starts anew."""
         spectra, additions = self._spectra, self._additions
         self._spectra, self._additions = MSExperiment(self.settings), []
         xml = as_xml(spectra) if additions else b""
-        return StoredBatch(_WITHOUT_UNIT.sub(lambda term: b"%s %s" % (term[0], _UNITS[term[1]]), xml), additions)
+        return _WITHOUT_UNIT.sub(lambda term: b"%s %s" % (term[0], _UNITS[term[1]]), xml), additions
 
     def _add(self, spectrum: MSSpectrum, points: int, arrays: bytes) -> MSSpectrum:
         self._spectra.addSpectrum(spectrum)

@@ -9,7 +9,7 @@ from pyopenms import MSChromatogram, MSExperiment, MSSpectrum
 from ...common.making import id_pair
 from ...common.markup import attributes, escaped, user_param
 from . import NAME_KEY, NATIVE_ID_KEY
-from .batch import StoredBatch, as_xml
+from .batch import Batch, as_xml
 from .header import Definitions, Header
 
 _VALID_NATIVE_ID = re.compile(r"(?=\S+=\S)\S+(?: (?=\S+=\S)\S+)*")
@@ -34,13 +34,14 @@ class Encoder:
         self._spectrum_ids: set[bytes] = set()
         self._chromatogram_ids: set[bytes] = set()
 
-    def spectra(self, batch: StoredBatch) -> Iterator[Element]:
-        if not batch.additions:
+    def spectra(self, batch: Batch) -> Iterator[Element]:
+        xml, additions = batch.stored()
+        if not additions:
             return
-        header = batch.xml[: batch.xml.index(b"<run ")]
+        header = xml[: xml.index(b"<run ")]
         self.header.note_contents(header)
         definitions = self.header.definitions(header)
-        for (tag, content), own in zip(_elements(batch.xml, b"spectrum"), batch.additions, strict=True):
+        for (tag, content), own in zip(_elements(xml, b"spectrum"), additions, strict=True):
             number = len(self._spectrum_ids)
             name = _unique(_valid_id(own.native_id, number), self._spectrum_ids)
             kept = {NAME_KEY: own.name, NATIVE_ID_KEY: own.native_id if escaped(own.native_id) != name else ""}

@@ -31,9 +31,6 @@ _POSITION = re.compile(rb"<cvParam\s[^>]*IMS:100005[012][^>]*>")
 _SPOT = re.compile(rb"<cvParam\s[^>]*MS:1000552[^>]*>")
 _POLARITY = re.compile(rb"MS:10001(29|30)")
 
-# Decodes the m/z and intensities that were kept from pyOpenMS.
-Points = Callable[[], tuple[NDArray, NDArray]]
-
 
 class MzMLSource(Source):
     def __init__(self, path: Path) -> None:
@@ -51,36 +48,30 @@ class MzMLSource(Source):
         return len(self._document.spectrum_offsets)
 
     def spectra(self, start: int = 0, stop: int | None = None) -> Iterator[MSSpectrum]:
-        return (finish() for finish in self._deferred(self._document.spectra(start, stop)))
-
-    def deferred_spectra(self) -> Iterator[Callable[[], MSSpectrum]]:
-        """What is left to the call is the decoding of the points: most of the work, and outside the GIL."""
-        return self._deferred(self._document.spectra(0, None))
+        return self._decoded(self._document.spectra(start, stop))
 
     def spectra_at(self, indices: Iterable[int]) -> Iterator[MSSpectrum]:
-        return (finish() for finish in self._deferred(self._document.spectra_at(indices)))
+        return self._decoded(self._document.spectra_at(indices))
 
     def chromatograms(self) -> Iterator[MSChromatogram]:
         for batch in self._decoder.batches(self._document.chromatograms()):
             yield from self._decoder.chromatograms([self._prepared(record)[0] for record in batch])
 
-    def _deferred(self, records: Iterable[Record]) -> Iterator[Callable[[], MSSpectrum]]:
+    def _decoded(self, records: Iterable[Record]) -> Iterator[MSSpectrum]:
         for batch in self._decoder.batches(records):
             prepared = [self._prepared(record) for record in batch]
             spectra = self._decoder.spectra([record for record, _ in prepared])[::-1]
             for record, points in prepared:
-                yield partial(self._finished, spectra.pop(), record, points)
+                spectrum = spectra.pop()
+                if points:
+                    with self._naming(record):
+                        set_points(spectrum, *points())
+                _keep_position(record, spectrum)
+                _keep_polarity(record, spectrum)
+                yield spectrum
 
-    def _finished(self, spectrum: MSSpectrum, record: Record, points: Points | None) -> MSSpectrum:
-        if points:
-            with self._naming(record):
-                set_points(spectrum, *points())
-        _keep_position(record, spectrum)
-        _keep_polarity(record, spectrum)
-        return spectrum
-
-    def _prepared(self, record: Record) -> tuple[Record, Points | None]:
-        """The record for pyOpenMS: without arrays if they are decoded here."""
+    def _prepared(self, record: Record) -> tuple[Record, Callable[[], tuple[NDArray, NDArray]] | None]:
+        """The record for pyOpenMS: without arrays if they are decoded here, and then the call that does so."""
         hollow, texts = hollowed(record.content)
         if b"IMS:1000102" in hollow:  # an offset into an .ibd: pyOpenMS would find no points
             raise InputCorruptError(f"{self.path}: is not mzML: it holds imzML")

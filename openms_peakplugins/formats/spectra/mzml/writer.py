@@ -11,7 +11,7 @@ from pyopenms import MSChromatogram, MSExperiment, MSSpectrum
 from ...common.atomic import Outputs, writing
 from ...common.options import WriteOptions
 from ...common.sink import Sink, without_extra_arrays
-from .batch import Batch, StoredBatch
+from .batch import Batch
 from .encoder import Encoder
 from .spool import Spool
 
@@ -42,12 +42,6 @@ class MzMLSink(Sink):
             spectrum = without_extra_arrays(spectrum)
         self._batch.add_spectrum(spectrum)
         self._count_points(spectrum.size())
-
-    def add_stored(self, batch: StoredBatch) -> None:
-        """Spectra that are XML already. They come before those that `add_spectrum` still holds."""
-        with writing(self._path):
-            for element in self._encoder.spectra(batch):
-                self._spectrum_spool.add(element)
 
     def add_chromatogram(self, chromatogram: MSChromatogram) -> None:
         self._chromatograms.append(MSChromatogram(chromatogram))
@@ -80,8 +74,9 @@ class MzMLSink(Sink):
             self._flush()
 
     def _flush(self) -> None:
-        self.add_stored(self._batch.stored())
         with writing(self._path):
+            for element in self._encoder.spectra(self._batch):
+                self._spectrum_spool.add(element)
             if self._chromatograms:
                 for element in self._encoder.chromatograms(self._chromatograms):
                     self._chromatogram_spool.add(element)
