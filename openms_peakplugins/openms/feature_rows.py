@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats, Indices
 from ..patterns.result import PEAK_COLUMNS, Patterns
+from ..patterns.table import HETEROATOMS
 from .mobility import MOBILITY_COLUMN
 from .spectra import single_precision
 
@@ -43,7 +44,8 @@ class FeatureRows:
 
 def peak_rows(peaks: Peaks) -> FeatureRows:
     """A feature of unknown charge for each peak."""
-    extra = {name: column for name, column in peaks.extra.items() if name not in PEAK_COLUMNS}
+    of_patterns = {*PEAK_COLUMNS, *HETEROATOMS.values()}
+    extra = {name: column for name, column in peaks.extra.items() if name not in of_patterns}
     quality = extra.pop("quality", peaks.snr / (peaks.snr + _SNR_OF_HALF_QUALITY))
     values = {"FWHM": single_precision(peaks.fwhm), "height": peaks.height, "SNR": peaks.snr, **extra}
     return FeatureRows(
@@ -78,6 +80,7 @@ def pattern_rows(peaks: Peaks, patterns: Patterns) -> FeatureRows:
         "SNR": peaks.snr[main] * share,
         "neutral_mass": patterns.neutral_mass,
         "mz_error": patterns.mz_error,
+        **patterns.heteroatoms,
         "pattern": np.arange(len(patterns)),
         "num_of_masstraces": counts,
         "masstrace_centroid_mz": [each.tolist() for each in np.split(mz, firsts[1:])],

@@ -35,7 +35,8 @@ class IsotopePatternFinder(Configurable, refuses_new_attributes=True):
     It uses the widths, S/N and errors that a picker has left in a spectrum, and estimates what is missing.
 
     Args:
-        composition: `peptide`, `glycan`, `nucleotide`, or a formula such as `C2H4O`, which is scaled to each mass.
+        composition: `peptide`, `glycan`, `nucleotide`, `lipid`, `small_molecule`, or a formula such as `C2H4O`, which
+            is scaled to each mass.
         polarity: `positive` or `negative`, for neutral masses. `auto` is the scan's, or positive if it names none.
 
     >>> import pyopenms

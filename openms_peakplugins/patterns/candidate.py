@@ -6,9 +6,10 @@ without it. Errors follow Student's t, so that one disturbed isotope does not re
 
 import math
 
-from ..numerics.arrays import Floats, subkernel
-from .records import MOST_CLAIMS, NONE, Calibration, Record, Records
-from .table import IsotopeTable, nearest_row
+from ..numerics.arrays import Floats, Record, Records, leaf
+from .fine_structure import isotope_of_line
+from .records import MOST_CLAIMS, NONE, Calibration, Search
+from .table import nearest_row
 
 # `t_density` is written out for this number.
 DEGREES_OF_FREEDOM = 5.0
@@ -17,75 +18,87 @@ _T_DENSITY_AT_ZERO = 8 / (3 * math.pi * math.sqrt(DEGREES_OF_FREEDOM))
 STEP_VARIANCE = 0.0008**2
 # In Da: the mass for which variances between molecules are stated.
 REFERENCE_MASS = 1000.0
-# A peak is looked for within this many standard deviations of its place, and this share of the way to the next.
-GATE, _LARGEST_GATE = 5.0, 0.3
-# In FWHM. Two equal Gaussians nearer than 0.85 have one maximum.
+# A peak is looked for within this many standard deviations of its place, where 99.6% of Student's t lie.
+GATE = 5.0
+# In isotope steps. Further off, a peak would be nearly as close to the next place.
+_LARGEST_GATE = 0.3
+# In FWHM. Two Gaussians have one maximum within RESOLVED + _HIDING ln(the ratio of their heights), up to about 2.
 RESOLVED = 0.85
+_HIDING = 0.28
 # The m/z of a shared peak is anywhere between its parts': their standard deviation, in FWHM.
 _SHARED_SPREAD = 0.25
-# Isotopes under these shares of the detection limit, or of the seed, are left out.
-_FAINT_TO_LIMIT, _FAINT_TO_SEED = 0.15, 3e-4
+# An isotope under this share of the detection limit is half a standard deviation of the noise, and is left out.
+_FAINT_TO_LIMIT = 0.15
+# So is one under this share of the seed, which is beyond the dynamic range of one scan.
+_FAINT_TO_SEED = 3e-4
 # After so many empty places in a row, a peak would be there by chance.
 _MOST_GAPS = 2
 # Less than this share of what other patterns have in a peak could be their misfit.
 _VISIBLE_PART = 0.2
-# The detection limit in standard deviations of the noise; a peak that was missed most likely has this share of it.
-LIMIT_IN_NOISE, _MISSED_AMOUNT = 3.5, 0.6
-# The chance that a picker loses a peak for another reason than noise, at the limit. It falls with the amount.
+# The detection limit, in standard deviations of the noise.
+LIMIT_IN_NOISE = 3.5
+# A peak that was missed most likely has this share of the detection limit.
+_MISSED_AREA = 0.6
+# The chance that a picker loses a peak for another reason than noise, at the limit. It falls with the area.
 _LOSS = 0.03
 _LOGISTIC_AS_NORMAL = 1.702
-# The fit ends when a step gains less chi-square than `_SETTLED`. Steps are in the log of the amount, and in tilt.
-_MOST_STEPS, _SETTLED, _LARGEST_STEP = 6, 0.02, 0.5
+_MOST_STEPS = 6
+# The fit ends when a step gains less chi-square than this.
+_SETTLED = 0.02
+# In the log of the area, and in tilt.
+_LARGEST_STEP = 0.5
 
 
-@subkernel
-def weigh(
-    pattern: Record, peaks: Records, table: IsotopeTable, calibration: Calibration, isotopes: Records
-) -> tuple[float, int]:
-    """The log evidence for a pattern of given seed, charge and seed number, and how many `isotopes` it filled in."""
-    seed = peaks[pattern.seed]
+@leaf
+def weigh(pattern: Record, state: Search) -> tuple[float, int]:
+    """The log evidence for a pattern of given seed, charge, variant and seed number, and its count of isotopes.
+
+    They are left in `state.isotopes`.
+    """
+    table, peaks, isotopes, seed = state.table, state.peaks, state.isotopes, state.peaks[pattern.seed]
     pattern.mass = rough_mass(pattern, peaks)
     row = nearest_row(table.masses, pattern.mass)
-    count = _lay_out(pattern, seed, table.heights[row], table.offsets[row], isotopes)
+    count = _lay_out(pattern, seed, table.heights[pattern.variant, row], table.offsets[pattern.variant, row], isotopes)
     if count < 2 or pattern.mass < 1:
         return -math.inf, 0
     at_seed = pattern.seed_number - isotopes[0].number
-    found = 1 + follow(pattern, peaks, isotopes, at_seed, count) + follow(pattern, peaks, isotopes, at_seed, -1)
-    if found < max(2, table.spread[row]):
+    found = follow(pattern, peaks, isotopes, at_seed, count) + follow(pattern, peaks, isotopes, at_seed, -1)
+    if found + _gather_lines(pattern, peaks, isotopes, count) == 0:
         return -math.inf, 0
     # Heavy atoms grow with the mass, so a tilt makes up for the distance to the row's.
-    log_prior = _fit(pattern, peaks, isotopes, count, calibration, math.log(max(pattern.mass / table.masses[row], 0.5)))
+    row_tilt = math.log(max(pattern.mass / table.masses[row], 0.5))
+    log_prior = _fit(pattern, peaks, isotopes, count, state.calibration, row_tilt)
     log_likelihood, seen = compare(peaks, isotopes, count, seed.limit)
     return (log_prior + log_likelihood if seen >= 2 else -math.inf), count
 
 
-@subkernel
+@leaf
 def t_density(residual: float, variance: float) -> float:
     base = 1 + residual * residual / (variance * DEGREES_OF_FREEDOM)
     return _T_DENSITY_AT_ZERO / (math.sqrt(variance) * base * base * base)
 
 
-@subkernel
+@leaf
 def t_weight(residual: float, variance: float) -> float:
     """The weight with which least squares maximises `t_density`."""
     return (DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM * variance + residual * residual)
 
 
-@subkernel
+@leaf
 def rough_mass(pattern: Record, peaks: Records) -> float:
     """Near enough to choose a row of the table."""
     return peaks[pattern.seed].mz * pattern.charge - pattern.seed_number
 
 
-@subkernel
+@leaf
 def tilt_variance(calibration: Calibration, mass: float) -> float:
     return calibration.tilt_doubt + calibration.tilt_scatter * REFERENCE_MASS / mass
 
 
-@subkernel
+@leaf
 def _lay_out(pattern: Record, seed: Record, heights: Floats, offsets: Floats, isotopes: Records) -> int:
-    """List the isotopes that could show, given the seed's amount, and return their count."""
-    number, free = pattern.seed_number, seed.amount - seed.claimed
+    """List the isotopes that could show, given the seed's area, and return their count."""
+    number, free = pattern.seed_number, seed.area - seed.claimed
     if heights[number] <= 0 or free <= 0:
         return 0
     faint = heights[number] * min(max(_FAINT_TO_LIMIT * seed.limit / free, _FAINT_TO_SEED), 1.0)
@@ -97,19 +110,19 @@ def _lay_out(pattern: Record, seed: Record, heights: Floats, offsets: Floats, is
     for k in range(first, last + 1):
         isotope = isotopes[k - first]
         isotope.number, isotope.height, isotope.offset = k, heights[k], offsets[k] / pattern.charge
-        isotope.expected = free * heights[k] / heights[number]
+        isotope.expected, isotope.other_lines = free * heights[k] / heights[number], 0.0
         isotope.peak, isotope.position_odds, isotope.is_covered = (pattern.seed if k == number else NONE), 1.0, True
     return last - first + 1
 
 
-@subkernel
+@leaf
 def follow(pattern: Record, peaks: Records, isotopes: Records, start: int, stop: int) -> int:
     """Find the peaks on one side of the seed, and count them. Each refines the place of the next: a Kalman filter."""
     direction, seed = (1 if stop > start else -1), peaks[pattern.seed]
     origin, variance = seed.mz - isotopes[start].offset, position_variance(seed)
     cursor, found, gaps = pattern.seed, 0, 0
     reach = min(
-        max(GATE * math.sqrt(variance) + seed.fwhm, GATE * math.sqrt(STEP_VARIANCE) / pattern.charge),
+        max(GATE * math.sqrt(variance) + 2 * seed.fwhm, GATE * math.sqrt(STEP_VARIANCE) / pattern.charge),
         _LARGEST_GATE / pattern.charge,
     )
     for index in range(start + direction, stop, direction):
@@ -134,57 +147,81 @@ def follow(pattern: Record, peaks: Records, isotopes: Records, start: int, stop:
     return found
 
 
-@subkernel
+@leaf
+def _gather_lines(pattern: Record, peaks: Records, isotopes: Records, count: int) -> int:
+    """Where an isotope above the seed is several lines, take their sum and centre. Returns the lines added."""
+    seed, at_seed = peaks[pattern.seed], pattern.seed_number - isotopes[0].number
+    current, tallest, area, moment, found = 0, 0, 0.0, 0.0, 0
+    for row in range(pattern.seed + 1, len(peaks)):
+        peak = peaks[row]
+        index = isotope_of_line(peak, pattern, seed, isotopes, count)
+        if index == NONE:
+            break
+        if index <= at_seed:
+            continue
+        if index != current:
+            current, tallest, area, moment = index, row, peak.area, peak.area * peak.mz
+            continue
+        isotope, area, moment = isotopes[index], area + peak.area, moment + peak.area * peak.mz
+        tallest = row if peak.area > peaks[tallest].area else tallest
+        residual = moment / area - seed.mz + isotopes[at_seed].offset - isotope.offset
+        variance = seed.mz_variance + peaks[tallest].mz_variance + (index - at_seed) * STEP_VARIANCE / pattern.charge**2
+        isotope.peak, isotope.other_lines, isotope.is_covered = tallest, area - peaks[tallest].area, True
+        isotope.position_odds, found = t_density(residual, variance) / peak.mz_density, found + 1
+    return found
+
+
+@leaf
 def position_variance(peak: Record) -> float:
-    return peak.mz_variance + (_SHARED_SPREAD * peak.fwhm) ** 2 * peak.claimed / (peak.claimed + peak.amount)
+    return peak.mz_variance + (_SHARED_SPREAD * peak.fwhm) ** 2 * peak.claimed / (peak.claimed + peak.area)
 
 
-@subkernel
+@leaf
 def _consider(isotope: Record, peak: Record, index: int, place: float, variance: float, best: float) -> float:
-    """Take the peak for the isotope if its m/z and amount suit better than the `best` so far, which is returned."""
+    """Take the peak for the isotope if its m/z and area suit better than the `best` so far, which is returned."""
     residual, variance = peak.mz - place, variance + position_variance(peak)
-    is_covered = abs(residual) < RESOLVED * peak.fwhm
+    is_covered = abs(residual) < (RESOLVED + _HIDING * math.log(max(peak.area / isotope.expected, 1.0))) * peak.fwhm
     if peak.claims == MOST_CLAIMS or not (is_covered or residual * residual < GATE * GATE * variance):
         return best
-    odds = t_density(residual, variance) / peak.crowding
-    suitability = odds * min(peak.amount / isotope.expected, 1.0) ** 2
+    odds = t_density(residual, variance) / peak.mz_density
+    suitability = odds * min(peak.area / isotope.expected, 1.0) ** 2
     if suitability <= best:
         return best
     isotope.peak, isotope.position_odds, isotope.is_covered = index, odds, is_covered
     return suitability
 
 
-@subkernel
+@leaf
 def _fit(
     pattern: Record, peaks: Records, isotopes: Records, count: int, calibration: Calibration, row_tilt: float
 ) -> float:
-    """Fit amount and tilt by Gauss-Newton steps. Returns the log of their prior times the fit's volume."""
+    """Fit area and tilt by Gauss-Newton steps. Returns the log of their prior times the fit's volume."""
     seed = peaks[pattern.seed]
     prior_variance = tilt_variance(calibration, pattern.mass)
-    scale = (seed.amount - seed.claimed) / isotopes[pattern.seed_number - isotopes[0].number].height
-    tilt, determinant, amount_weight = calibration.tilt, 1.0, 1.0
+    scale = (seed.area - seed.claimed) / isotopes[pattern.seed_number - isotopes[0].number].height
+    tilt, determinant, area_weight = calibration.tilt, 1.0, 1.0
     for step in range(_MOST_STEPS):
-        pattern.top = _predict(isotopes, count, pattern.seed_number, scale, tilt + row_tilt, calibration.amount_floor)
-        amount_weight, mixed, tilt_weight, amount_pull, tilt_pull = _normal_equations(pattern, peaks, isotopes, count)
+        pattern.top = _predict(isotopes, count, pattern.seed_number, scale, tilt + row_tilt, calibration.area_floor)
+        area_weight, mixed, tilt_weight, area_pull, tilt_pull = _normal_equations(pattern, peaks, isotopes, count)
         prior_weight = t_weight(tilt - calibration.tilt, prior_variance)
-        pattern.tilt_variance = amount_weight / max(amount_weight * tilt_weight - mixed * mixed, 1e-9 * amount_weight)
+        pattern.tilt_variance = area_weight / max(area_weight * tilt_weight - mixed * mixed, 1e-9 * area_weight)
         tilt_weight, tilt_pull = tilt_weight + prior_weight, tilt_pull + prior_weight * (calibration.tilt - tilt)
-        determinant = amount_weight * tilt_weight - mixed * mixed
-        amount_step = (tilt_weight * amount_pull - mixed * tilt_pull) / determinant
-        tilt_step = (amount_weight * tilt_pull - mixed * amount_pull) / determinant
-        if amount_step * amount_pull + tilt_step * tilt_pull < _SETTLED or step == _MOST_STEPS - 1:
+        determinant = area_weight * tilt_weight - mixed * mixed
+        area_step = (tilt_weight * area_pull - mixed * tilt_pull) / determinant
+        tilt_step = (area_weight * tilt_pull - mixed * area_pull) / determinant
+        if area_step * area_pull + tilt_step * tilt_pull < _SETTLED or step == _MOST_STEPS - 1:
             break
-        damping = min(1.0, _LARGEST_STEP / max(abs(amount_step), abs(tilt_step)))
-        scale, tilt = scale * math.exp(damping * amount_step), tilt + damping * tilt_step
+        damping = min(1.0, _LARGEST_STEP / max(abs(area_step), abs(tilt_step)))
+        scale, tilt = scale * math.exp(damping * area_step), tilt + damping * tilt_step
     pattern.tilt = tilt
-    # The pattern's amount is as likely beforehand as that of a lone peak in the seed's place.
-    prior = seed.chance * seed.amount * t_density(tilt - calibration.tilt, prior_variance)
+    # The pattern's area is as likely beforehand as that of a lone peak in the seed's place.
+    prior = seed.area_density * seed.area * t_density(tilt - calibration.tilt, prior_variance)
     return math.log(prior * 2 * math.pi / math.sqrt(determinant))
 
 
-@subkernel
+@leaf
 def _predict(isotopes: Records, count: int, pivot: int, scale: float, tilt: float, floor: float) -> float:
-    """Fill in the expected amounts and their variances, and return the largest amount."""
+    """Fill in the expected areas and their variances, and return the largest area."""
     factor, ratio, top = scale * math.exp(tilt * (isotopes[0].number - pivot)), math.exp(tilt), 0.0
     for index in range(count):
         isotopes[index].expected = factor * isotopes[index].height
@@ -195,34 +232,34 @@ def _predict(isotopes: Records, count: int, pivot: int, scale: float, tilt: floa
     return top
 
 
-@subkernel
+@leaf
 def _normal_equations(
     pattern: Record, peaks: Records, isotopes: Records, count: int
 ) -> tuple[float, float, float, float, float]:
-    """The matrix's three entries and the right side, for the log of the amount and the tilt."""
+    """The matrix's three entries and the right side, for the log of the area and the tilt."""
     limit = peaks[pattern.seed].limit
-    amount_weight = mixed = tilt_weight = amount_pull = tilt_pull = 0.0
+    area_weight = mixed = tilt_weight = area_pull = tilt_pull = 0.0
     for index in range(count):
         isotope = isotopes[index]
         if isotope.peak != NONE:
             peak = peaks[isotope.peak]
-            residual = peak.amount - peak.claimed - isotope.expected
-            variance = peak.amount_variance + peak.claimed_variance
-        elif isotope.expected > _MISSED_AMOUNT * limit:
-            residual, variance = _MISSED_AMOUNT * limit - isotope.expected, (limit / LIMIT_IN_NOISE) ** 2
+            residual = peak.area + isotope.other_lines - peak.claimed - isotope.expected
+            variance = peak.area_variance + peak.claimed_variance
+        elif isotope.expected > _MISSED_AREA * limit:
+            residual, variance = _MISSED_AREA * limit - isotope.expected, (limit / LIMIT_IN_NOISE) ** 2
         else:
             continue
         weight = t_weight(residual, variance + isotope.model_variance) * isotope.expected
         lever = isotope.number - pattern.seed_number
-        amount_weight += weight * isotope.expected
+        area_weight += weight * isotope.expected
         mixed += weight * isotope.expected * lever
         tilt_weight += weight * isotope.expected * lever * lever
-        amount_pull += weight * residual
+        area_pull += weight * residual
         tilt_pull += weight * residual * lever
-    return amount_weight, mixed, tilt_weight, amount_pull, tilt_pull
+    return area_weight, mixed, tilt_weight, area_pull, tilt_pull
 
 
-@subkernel
+@leaf
 def compare(peaks: Records, isotopes: Records, count: int, limit: float) -> tuple[float, int]:
     """The log likelihood ratio, and the number of isotopes that are seen.
 
@@ -236,13 +273,15 @@ def compare(peaks: Records, isotopes: Records, count: int, limit: float) -> tupl
             total += math.log(missed)
             continue
         peak = peaks[isotope.peak]
-        free, variance = peak.amount - peak.claimed, peak.amount_variance + peak.claimed_variance
+        free, variance = peak.area + isotope.other_lines - peak.claimed, peak.area_variance + peak.claimed_variance
         position_odds = max(isotope.position_odds, peak.claimed_position_odds * isotope.is_covered)
-        matched = position_odds * t_density(free - isotope.expected, variance + isotope.model_variance) / peak.chance
+        matched = (
+            position_odds * t_density(free - isotope.expected, variance + isotope.model_variance) / peak.area_density
+        )
         hidden = 1.0 if isotope.is_covered and free > isotope.expected else 0.0
         without = 1.0
         if peak.claims:
-            without += peak.claimed_position_odds * t_density(free, variance) / peak.chance
+            without += peak.claimed_position_odds * t_density(free, variance) / peak.area_density
             missed = 0.0 if isotope.is_covered else missed
         ratio = (matched + hidden) / without + missed * (1 - hidden)
         isotope.is_seen = (
@@ -254,7 +293,7 @@ def compare(peaks: Records, isotopes: Records, count: int, limit: float) -> tupl
     return total, seen
 
 
-@subkernel
+@leaf
 def _chance_of_missing(isotope: Record, limit: float) -> float:
     deviation = math.sqrt((limit / LIMIT_IN_NOISE) ** 2 + isotope.model_variance)
     in_noise = 1 / (1 + math.exp(min(_LOGISTIC_AS_NORMAL * (isotope.expected - limit) / deviation, 50.0)))

@@ -19,10 +19,16 @@ from .table import IsotopeTable
 _RESOLVING_POWERS = (1e3, 3e3, 1e4, 3e4, 1e5, 3e5)
 # The level of the noise is taken from stretches of so many centroids.
 _STRETCH = 60
-# Of random places, 6% of the gaps are four times the median, and of patterns more. Of the maxima of noise, almost none.
-_FEWEST_MAXIMA, _LONG_GAP, _SHARE_OF_LONG_GAPS = 300, 4.0, 0.02
-# In standard deviations of white noise: its median maximum, and how far under that a tenth of its maxima are.
-_MEDIAN_MAXIMUM, _LOWER_SPREAD = 0.82, 0.91
+# Fewer centroids have too few gaps to tell whether the picker had a threshold.
+_FEWEST_MAXIMA = 300
+# In median gaps. Between random places 6% of the gaps are longer, and between patterns more.
+_LONG_GAP = 4.0
+# Between the maxima of noise, almost none are.
+_SHARE_OF_LONG_GAPS = 0.02
+# In standard deviations of white noise: its median maximum.
+_MEDIAN_MAXIMUM = 0.82
+# A tenth of its maxima are this far or more under that.
+_LOWER_SPREAD = 0.91
 # About one in ten thousand maxima of noise is taller.
 _LEAST_SNR = 4.0
 # No more than this share of neighbours can be nearer than the width allows: a picker may split a few peaks.
@@ -84,7 +90,7 @@ def _baseline_and_noise(maxima: Floats) -> tuple[Floats, Floats]:
 
 def _running_quantile(values: Floats, quantile: float) -> Floats:
     stretches = np.array_split(np.arange(len(values)), max(len(values) // _STRETCH, 1))
-    levels = [np.sort(values[each])[int(quantile * len(each))] for each in stretches]
+    levels = [np.quantile(values[each], quantile) for each in stretches]
     return np.interp(np.arange(len(values)), [(each[0] + each[-1]) / 2 for each in stretches], levels)
 
 

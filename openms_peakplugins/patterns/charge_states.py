@@ -1,9 +1,11 @@
 """The charge states of one molecule have one monoisotopic mass, so they choose it together."""
 
 import numpy as np
+import scipy
 
-from ..numerics.arrays import Floats, Indices
-from .records import MOST_SHIFT, Records
+from ..numerics.arrays import Floats, Indices, Records
+from ..numerics.ranges import members_of_ranges
+from .records import MOST_SHIFT
 
 # Two masses are those of one molecule if they differ by whole isotopes, within this many standard errors.
 _GATE = 3.0
@@ -16,14 +18,8 @@ _SHIFTS = np.arange(-MOST_SHIFT, MOST_SHIFT + 1)
 
 def probabilities(patterns: Records) -> Floats:
     """For each pattern and shift, the probability that charge and monoisotopic peak are these."""
-    log_odds, rivals = patterns["log_odds"], patterns["log_rivals"][:, None]
-    top = np.maximum(log_odds.max(axis=1, keepdims=True), rivals)
-    odds = np.exp(log_odds - top)
-    return (
-        odds
-        / (odds.sum(axis=1, keepdims=True) + np.exp(rivals - top))
-        * (patterns["support"] * (patterns["charge"] > 0))[:, None]
-    )
+    chances = scipy.special.softmax(np.c_[patterns["log_odds"], patterns["log_rivals"]], axis=1)[:, :-1]
+    return np.where(patterns["charge"][:, None] > 0, chances, 0.0)
 
 
 def agree(patterns: Records, mass: Floats, error: Floats, step: float) -> tuple[Indices, Floats]:
@@ -39,14 +35,10 @@ def agree(patterns: Records, mass: Floats, error: Floats, step: float) -> tuple[
     np.add.at(votes, one, np.log(theirs + _DISSENT))
     np.maximum.at(surest, one, theirs)
     has_company = np.bincount(one, minlength=len(own)) > 0
-    together = np.exp(votes - votes.max(axis=1, keepdims=True)) * ((own > _DISSENT) | (_SHIFTS == 0))
-    together /= np.maximum(together.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-    rows, choice = (
-        np.arange(len(own)),
-        np.where(has_company & together.any(axis=1), together.argmax(axis=1), MOST_SHIFT),
-    )
+    together = scipy.special.softmax(np.where((own > _DISSENT) | (_SHIFTS == 0), votes, -np.inf), axis=1)
+    choice = np.where(has_company, together.argmax(axis=1), MOST_SHIFT)
     pooled = np.minimum(together * own.sum(axis=1, keepdims=True), surest)
-    return _SHIFTS[choice], np.where(has_company[:, None], pooled, own)[rows, choice]
+    return _SHIFTS[choice], np.where(has_company[:, None], pooled, own)[np.arange(len(own)), choice]
 
 
 def _pairs(charge: Indices, mass: Floats, error: Floats, step: float) -> tuple[Indices, Indices, Indices]:
@@ -55,11 +47,9 @@ def _pairs(charge: Indices, mass: Floats, error: Floats, step: float) -> tuple[I
     order = order[np.argsort(mass[order])]
     reach = (MOST_SHIFT + 0.5) * step
     first, last = np.searchsorted(mass[order], mass[order] - reach), np.searchsorted(mass[order], mass[order] + reach)
-    counts = last - first
-    one, other = np.repeat(order, counts), order[np.arange(counts.sum()) + np.repeat(last - counts.cumsum(), counts)]
+    one, other = (order[each] for each in members_of_ranges(first, last))
     difference = mass[other] - mass[one]
     apart = np.rint(difference / step).astype(np.intp)
-    is_pair = (charge[one] != charge[other]) & (
-        abs(difference - apart * step) < _GATE * np.hypot(error[one], error[other])
-    )
+    is_whole = abs(difference - apart * step) < _GATE * np.hypot(error[one], error[other])
+    is_pair = is_whole & (charge[one] != charge[other])
     return one[is_pair], other[is_pair], apart[is_pair]

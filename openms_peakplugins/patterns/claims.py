@@ -1,83 +1,70 @@
-"""Which patterns have an isotope in which peak. `claims` has a row for each peak, of up to `MOST_CLAIMS` isotopes."""
+"""Which patterns have an isotope in which peak. A pattern is named by its `row` in the search."""
 
-from ..numerics.arrays import subkernel
-from .records import NONE, Record, Records
-
-# In Da: how far resolved fine structure lies from the first five isotopes. Each 34S is 0.011 lighter than two 13C.
-_FINE_REACH = (0.0, 0.008, 0.013, 0.016, 0.024, 0.027)
-# Its largest amount, over the taller of the two isotopes before. That allows for four sulfurs, or fifty nitrogens.
-_LARGEST_FINE = 0.2
+from ..numerics.arrays import Record, Records, leaf
+from .fine_structure import isotope_of_line
+from .records import NONE, Search
 
 
-@subkernel
-def claim(pattern: Record, number: int, peaks: Records, claims: Records, isotopes: Records, count: int) -> None:
-    """Enter the isotopes of the pattern `number` that are seen in a peak, or lie hidden in one."""
+@leaf
+def claim(row: int, state: Search, count: int) -> None:
+    """Enter those of the first `count` of `state.isotopes` that are seen in one peak, or lie hidden in one."""
+    pattern = state.patterns[row]
     pattern.first_peak = pattern.last_peak = pattern.seed
-    for index in range(count):
-        isotope = isotopes[index]
-        if isotope.peak == NONE:
+    for isotope in state.isotopes[:count]:
+        if isotope.peak == NONE or isotope.other_lines > 0:
             continue
-        if isotope.is_seen or (isotope.is_covered and 0 < isotope.expected < 2 * peaks[isotope.peak].amount):
-            isotope.pattern, isotope.is_fine = number, False
-            _add(pattern, isotope, peaks, claims)
+        if isotope.is_seen or (isotope.is_covered and 0 < isotope.expected < 2 * state.peaks[isotope.peak].area):
+            isotope.is_fine = False
+            _add(row, isotope, state)
 
 
-@subkernel
-def claim_fine_structure(
-    pattern: Record, number: int, peaks: Records, claims: Records, isotopes: Records, count: int
-) -> None:
-    """Enter the small peaks right beside the heavy isotopes, which would else make patterns of their own."""
-    first, seed = isotopes[0].number, peaks[pattern.seed]
-    origin, part = seed.mz - isotopes[pattern.seed_number - first].offset, isotopes[count]
-    for other in range(pattern.first_peak, len(peaks)):
-        peak = peaks[other]
-        heavy = int((peak.mz - origin) * pattern.charge + 0.5)
-        index = heavy - first
-        if index >= count or heavy >= len(_FINE_REACH):
+@leaf
+def claim_fine_structure(row: int, state: Search, count: int) -> None:
+    """Enter the resolved lines of the heavy isotopes, which would else make patterns of their own."""
+    pattern, isotopes, line = state.patterns[row], state.isotopes, state.isotopes[count]
+    for peak in range(pattern.first_peak, len(state.peaks)):
+        index = isotope_of_line(state.peaks[peak], pattern, state.peaks[pattern.seed], isotopes, count)
+        if index == NONE:
             break
-        if peak.claims or index < 1:
-            continue
-        is_near = abs(peak.mz - origin - isotopes[index].offset) * pattern.charge < _FINE_REACH[heavy]
-        if is_near and peak.amount < _LARGEST_FINE * max(
-            isotopes[index - 1].expected, isotopes[max(index - 2, 0)].expected
-        ):
-            part.pattern, part.number, part.peak, part.offset = number, heavy, other, isotopes[index].offset
-            part.expected, part.model_variance, part.position_odds = peak.amount, 0.0, 1.0
-            part.is_seen, part.is_fine = False, True
-            _add(pattern, part, peaks, claims)
+        if index:
+            line.number, line.peak, line.offset = isotopes[index].number, peak, isotopes[index].offset
+            line.expected, line.model_variance, line.position_odds = state.peaks[peak].area, 0.0, 1.0
+            line.is_seen, line.is_fine = False, True
+            _add(row, line, state)
 
 
-@subkernel
-def _add(pattern: Record, isotope: Record, peaks: Records, claims: Records) -> None:
-    peak = peaks[isotope.peak]
-    claims[isotope.peak, peak.claims] = isotope
+@leaf
+def _add(row: int, isotope: Record, state: Search) -> None:
+    pattern, peak = state.patterns[row], state.peaks[isotope.peak]
+    isotope.pattern = row
+    state.claims[isotope.peak, peak.claims] = isotope
     peak.claims += 1
-    _sum_up(peak, claims[isotope.peak])
+    _sum_up(peak, state.claims[isotope.peak])
     pattern.first_peak, pattern.last_peak = min(pattern.first_peak, isotope.peak), max(pattern.last_peak, isotope.peak)
 
 
-@subkernel
-def release(pattern: Record, number: int, peaks: Records, claims: Records) -> None:
-    for index in range(pattern.first_peak, pattern.last_peak + 1):
-        peak = peaks[index]
+@leaf
+def release(row: int, state: Search) -> None:
+    for index in range(state.patterns[row].first_peak, state.patterns[row].last_peak + 1):
+        peak, claims = state.peaks[index], state.claims[index]
         for place in range(peak.claims):
-            if claims[index, place].pattern == number:
+            if claims[place].pattern == row:
                 peak.claims -= 1
-                claims[index, place] = claims[index, peak.claims]
-                _sum_up(peak, claims[index])
+                claims[place] = claims[peak.claims]
+                _sum_up(peak, claims)
                 break
 
 
-@subkernel
-def shares_a_peak(pattern: Record, number: int, peaks: Records, claims: Records) -> bool:
-    for index in range(pattern.first_peak, pattern.last_peak + 1):
-        for place in range(peaks[index].claims):
-            if peaks[index].claims > 1 and claims[index, place].pattern == number:
+@leaf
+def shares_a_peak(row: int, state: Search) -> bool:
+    for index in range(state.patterns[row].first_peak, state.patterns[row].last_peak + 1):
+        for place in range(state.peaks[index].claims):
+            if state.peaks[index].claims > 1 and state.claims[index, place].pattern == row:
                 return True
     return False
 
 
-@subkernel
+@leaf
 def _sum_up(peak: Record, claims: Records) -> None:
     peak.claimed = peak.claimed_variance = peak.claimed_position_odds = 0.0
     for place in range(peak.claims):

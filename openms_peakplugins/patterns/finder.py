@@ -8,12 +8,13 @@ from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats, Indices, Mask
 from .calibration import calibrate
 from .candidate import RESOLVED
-from .charge_states import agree, probabilities
+from .charge_states import agree
 from .members import Members, members_of, monoisotopic_mz
 from .observed import Observed, observe
-from .records import MOST_SHIFT, Calibration
+from .quality import chance_of_foreign, highest_quality
+from .records import Calibration, Search
 from .result import Isotopes, Patterns, no_patterns
-from .search import Search, search, shift_patterns
+from .search import search, shift_patterns
 from .table import IsotopeTable
 
 PROTON_MASS = 1.007276467
@@ -31,17 +32,19 @@ def find_patterns(peaks: Peaks, table: IsotopeTable, is_negative: bool = False, 
     resolved = np.count_nonzero(RESOLVED * peaks.fwhm[rows] < table.largest_step)
     notes = (UNRESOLVED,) if 2 * resolved < len(rows) else ()
     if resolved < 2:
-        return no_patterns(peaks.area, notes)
+        return no_patterns(peaks.area, table.heteroatoms_of(np.empty(0, np.intp)), notes)
     observed = observe(peaks if len(rows) == len(peaks) else peaks.select(rows))
-    first = first_look(observed, table)
-    calibration = calibrate(observed, first.patterns, probabilities(first.patterns)[:, MOST_SHIFT], members_of(first))
+    calibration = calibrate(observed, first_look(observed, table))
     state = search(observed.calibrated(calibration), table, calibration, len(rows))
     adduct = -PROTON_MASS if is_negative else PROTON_MASS
-    members, quality = _with_charge_states_agreed(state, table, calibration, adduct)
+    members, quality = _with_charge_states_agreed(state, adduct)
 
     mz, error = monoisotopic_mz(state, members)
     order = np.argsort(mz, kind="stable")[: np.count_nonzero(np.isfinite(mz))]
-    isotopes, charge = _renumbered(members, order, len(mz), rows), state.patterns["charge"][order]
+    isotopes, found = _renumbered(members, order, len(mz), rows), state.patterns[order]
+    charge, area = found["charge"].copy(), np.bincount(isotopes.pattern, isotopes.area, len(order)).astype(float)
+    mean_number = np.bincount(isotopes.pattern, isotopes.area * isotopes.number, len(order)) / area
+    foreign = chance_of_foreign(mz[order], charge, found["tilt"] - calibration.tilt, state.peaks)
     unexplained = peaks.area.copy()
     unexplained[rows] = members.left
     return Patterns(
@@ -49,12 +52,13 @@ def find_patterns(peaks: Peaks, table: IsotopeTable, is_negative: bool = False, 
         mz_error=error[order],
         charge=charge,
         neutral_mass=(mz[order] - adduct) * charge,
-        area=np.bincount(isotopes.pattern, isotopes.area, len(order)).astype(float),
-        quality=quality[order],
+        area=area,
+        quality=np.minimum(quality[order], highest_quality(mean_number)) * (1 - foreign),
         isotopes=isotopes,
         unexplained=unexplained,
-        learned=_learned(state, members, calibration),
+        learned=_learned(state, members),
         notes=notes,
+        heteroatoms=table.heteroatoms_of(found["variant"]),
     )
 
 
@@ -69,17 +73,16 @@ def _is_usable(peaks: Peaks) -> Mask:
     return (np.isfinite(columns) & (columns > 0)).all(axis=0)
 
 
-def _with_charge_states_agreed(
-    state: Search, table: IsotopeTable, calibration: Calibration, adduct: float
-) -> tuple[Members, Floats]:
+def _with_charge_states_agreed(state: Search, adduct: float) -> tuple[Members, Floats]:
     """The members and the quality of each pattern."""
     members, charge = members_of(state), state.patterns["charge"]
     mz, error = monoisotopic_mz(state, members)
-    top = max(table.tallest[-1], 1)
-    shifts, quality = agree(state.patterns, (mz - adduct) * charge, error * charge, table.offsets[-1, top] / top)
+    top = max(state.table.tallest[0, -1], 1)
+    step = state.table.offsets[0, -1, top] / top
+    shifts, quality = agree(state.patterns, (mz - adduct) * charge, error * charge, step)
     if not shifts.any():
         return members, quality
-    shift_patterns(state, shifts, table, calibration)
+    shift_patterns(state, shifts)
     return members_of(state), quality
 
 
@@ -89,11 +92,11 @@ def _renumbered(members: Members, order: Indices, count: int, rows: Indices) -> 
     numbers[order] = np.arange(len(order))
     isotopes = members.isotopes
     parts = np.argsort(numbers[isotopes["pattern"]], kind="stable")
-    columns = (numbers[isotopes["pattern"]], isotopes["number"], rows[isotopes["peak"]], members.amounts)
-    return Isotopes(columns[0][parts], columns[1][parts], columns[2][parts], columns[3][parts])
+    isotopes, areas = isotopes[parts], members.areas[parts]
+    return Isotopes(numbers[isotopes["pattern"]], isotopes["number"].copy(), rows[isotopes["peak"]], areas)
 
 
-def _learned(state: Search, members: Members, calibration: Calibration) -> dict[str, float | str]:
+def _learned(state: Search, members: Members) -> dict[str, float | str]:
     if len(members.isotopes) == 0:
         return {"patterns": 0}
     rows, charge = members.isotopes["peak"], state.patterns["charge"]
@@ -102,6 +105,6 @@ def _learned(state: Search, members: Members, calibration: Calibration) -> dict[
         "patterns": int(np.count_nonzero(charge)),
         "highest_charge": int(charge.max()),
         "isotope_mz_error_ppm": float(np.median(ppm)),
-        "isotope_area_error": math.sqrt(calibration.amount_floor),
-        "heavy_isotopes_over_expected": math.exp(calibration.tilt),
+        "isotope_area_error": math.sqrt(state.calibration.area_floor),
+        "heavy_isotopes_over_expected": math.exp(state.calibration.tilt),
     }

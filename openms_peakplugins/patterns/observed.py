@@ -5,21 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ..methods.peaks import Peaks
-from ..numerics.arrays import Floats
-from .records import PEAK, Calibration, Records
+from ..numerics.arrays import Floats, Records
+from .records import PEAK, Calibration
 
 # A fitted Gaussian's apex has a standard error of about this many FWHM, over its S/N.
 _APEX_ERROR = 0.6
 # The weakest peaks show where the picker's threshold is; a quantile, since a few are weaker for other reasons.
 LIMIT_QUANTILE = 0.05
-# In m/z, roughly. The peaks within it tell the noise and the crowding; for the noise, only so many on each side.
-_PATTERN_LENGTH, _NOISE_NEIGHBOURS = 5.0, 5
+# In m/z, roughly. The peaks within it tell the noise, and how densely peaks lie.
+_PATTERN_LENGTH = 5.0
+# On each side: enough to reach the weak end of a pattern.
+_NOISE_NEIGHBOURS = 5
 # The noise of FT instruments comes in bursts that are much shorter, so this many peaks on each side count too.
 _BURST_NEIGHBOURS = 4
 # Organic ions weigh about 1.0005 Da for each unit of nominal mass.
 _NOMINAL_DISTANCES = 1.0005 * np.array([7, 9, 11])
+# So many peaks tell the chemical noise to a few percent.
 _SAMPLE = 1000
-# The least mean of the log of amount over limit: that of the maxima of noise is about this.
+# The least mean of the log of area over limit: that of the maxima of noise is about this.
 _LEAST_LOG_RANGE = 0.3
 _LOG_BIN = 0.25
 _SNR_RANGE = (1e-3, 1e6)
@@ -30,12 +33,12 @@ class Observed(NamedTuple):
 
     peaks: Records
     mz_variance: Floats
-    amount_variance: Floats
+    area_variance: Floats
 
     def calibrated(self, calibration: Calibration) -> Records:
         peaks = self.peaks.copy()
         peaks["mz_variance"] = calibration.mz_scale * self.mz_variance + calibration.mz_floor * peaks["fwhm"] ** 2
-        peaks["amount_variance"] = calibration.amount_scale * self.amount_variance
+        peaks["area_variance"] = calibration.area_scale * self.area_variance
         return peaks
 
 
@@ -44,12 +47,11 @@ def observe(peaks: Peaks) -> Observed:
     snr = np.clip(np.nan_to_num(peaks.snr), *_SNR_RANGE)
     noise = peaks.area / snr
     records = np.zeros(len(peaks), PEAK)
-    records["mz"], records["fwhm"], records["amount"] = peaks.mz, peaks.fwhm, peaks.area
-    weakest = int(LIMIT_QUANTILE * len(peaks))
-    limit_snr = np.partition(snr, weakest)[weakest]
+    records["mz"], records["fwhm"], records["area"] = peaks.mz, peaks.fwhm, peaks.area
+    limit_snr = np.quantile(snr, LIMIT_QUANTILE)
     records["limit"] = _noise_between_peaks(peaks.mz, noise) * limit_snr
-    records["crowding"] = _crowding(peaks.mz, peaks.fwhm)
-    records["chance"] = _density_of(np.log(np.maximum(snr / limit_snr, 1))) / peaks.area
+    records["mz_density"] = _mz_density(peaks.mz, peaks.fwhm)
+    records["area_density"] = _density_of(np.log(np.maximum(snr / limit_snr, 1))) / peaks.area
     mz_error = _given(peaks, "mz_error", _APEX_ERROR * peaks.fwhm / np.maximum(snr, 1))
     return Observed(records, mz_error**2, _given(peaks, "area_error", noise) ** 2)
 
@@ -64,7 +66,7 @@ def _noise_between_peaks(mz: Floats, noise: Floats) -> Floats:
     return least
 
 
-def _crowding(mz: Floats, fwhm: Floats) -> Floats:
+def _mz_density(mz: Floats, fwhm: Floats) -> Floats:
     """Peaks per unit of m/z at the places where isotopes are looked for, if there are none."""
     around = np.searchsorted(mz, mz + _PATTERN_LENGTH) - np.searchsorted(mz, mz - _PATTERN_LENGTH)
     wide = np.maximum(around, 1) / (2 * _PATTERN_LENGTH)
@@ -74,7 +76,7 @@ def _crowding(mz: Floats, fwhm: Floats) -> Floats:
     return np.maximum(wide * _chemical_noise(mz, fwhm, wide), near)
 
 
-def _chemical_noise(mz: Floats, fwhm: Floats, crowding: Floats) -> float:
+def _chemical_noise(mz: Floats, fwhm: Floats, density: Floats) -> float:
     """How many times as often as by chance peaks lie a whole number of Da apart, further than isotopes reach.
 
     The matrix of MALDI puts a peak at every nominal mass, and then two peaks 1 Da apart mean little.
@@ -82,7 +84,7 @@ def _chemical_noise(mz: Floats, fwhm: Floats, crowding: Floats) -> float:
     sample = slice(None, None, len(mz) // _SAMPLE + 1)
     places, reach = mz[sample] + _NOMINAL_DISTANCES[:, None], fwhm[sample] / 2
     on_places = (np.searchsorted(mz, places + reach) - np.searchsorted(mz, places - reach)).sum()
-    by_chance = len(_NOMINAL_DISTANCES) * crowding[sample] @ fwhm[sample]
+    by_chance = len(_NOMINAL_DISTANCES) * density[sample] @ fwhm[sample]
     return max(float(on_places / (by_chance + 1)), 1.0)
 
 

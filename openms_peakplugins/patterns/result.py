@@ -55,6 +55,8 @@ class Patterns:
         unexplained: for each peak, the area that is in no pattern.
         learned: the tolerances that the patterns showed.
         notes: warnings for the user. Each is one line.
+        heteroatoms: for the composition `small_molecule`, the likeliest number of atoms of `chlorine`, `bromine`,
+            `sulfur` and `silicon` in each pattern.
 
     Example:
         >>> from openms_peakplugins import IsotopePatternFinder
@@ -75,6 +77,7 @@ class Patterns:
     unexplained: Floats
     learned: Mapping[str, float | str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    heteroatoms: Mapping[str, Indices] = field(default_factory=dict)
 
     __repr__ = brief
 
@@ -86,7 +89,8 @@ class Patterns:
 
         Returns:
             `pattern` (its row), `charge` and `isotope` (its number), which are -1, 0 and -1 for a peak in no pattern;
-            and the pattern's `monoisotopic_mz`, `neutral_mass` and `pattern_quality`, which are then NaN.
+            and the pattern's `monoisotopic_mz`, `neutral_mass` and `pattern_quality`, and any `heteroatoms`, which
+            are then NaN.
         """
         isotopes, count = self.isotopes, len(self.unexplained)
         largest = np.zeros(count)
@@ -95,7 +99,8 @@ class Patterns:
         pattern, columns = isotopes.pattern[owns], {}
         values = (pattern, self.charge[pattern], isotopes.number[owns])
         facts = (self.mz[pattern], self.neutral_mass[pattern], self.quality[pattern])
-        for name, column in zip(PEAK_COLUMNS, (*values, *facts), strict=True):
+        atoms = (counts[pattern] for counts in self.heteroatoms.values())
+        for name, column in zip((*PEAK_COLUMNS, *self.heteroatoms), (*values, *facts, *atoms), strict=True):
             columns[name] = np.full(count, NO_PATTERN.get(name, np.nan))
             columns[name][isotopes.peak[owns]] = column
         return columns
@@ -109,16 +114,16 @@ class Patterns:
         import pandas
 
         columns: dict[str, Any] = {name: getattr(self, name) for name in _COLUMNS}
-        frame = pandas.DataFrame(columns)
+        frame = pandas.DataFrame(columns | dict(self.heteroatoms))
         frame.attrs.update(self.learned.items())
         return frame
 
 
-def no_patterns(areas: Floats, notes: tuple[str, ...] = ()) -> Patterns:
-    """For peaks of these areas."""
+def no_patterns(areas: Floats, atoms: Mapping[str, Indices], notes: tuple[str, ...] = ()) -> Patterns:
+    """For peaks of these areas. `atoms` has the empty columns of `heteroatoms`."""
     floats, indices = np.empty(0), np.empty(0, np.intp)
     isotopes = Isotopes(indices, indices, indices, floats)
-    return Patterns(floats, floats, indices, floats, floats, floats, isotopes, areas, {"patterns": 0}, notes)
+    return Patterns(floats, floats, indices, floats, floats, floats, isotopes, areas, {"patterns": 0}, notes, atoms)
 
 
 def in_rows(patterns: Patterns, rows: Indices, count: int) -> Patterns:

@@ -1,178 +1,182 @@
 """The search for patterns: from the highest S/N down, each peak that is not yet explained is tried as a seed."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.arrays import Floats, Indices, kernel, subkernel
+from ..numerics.arrays import Floats, Indices, Record, Records, kernel, leaf
 from .candidate import weigh
 from .charges import HIGHEST_CHARGE, vote, weigh_charges
 from .claims import claim, claim_fine_structure, release, shares_a_peak
-from .records import ISOTOPE, MOST_CLAIMS, MOST_SHIFT, PATTERN, Calibration, Record, Records
+from .records import ISOTOPE, MOST_CLAIMS, MOST_SHIFT, PATTERN, SEED_NUMBER, Calibration, Search
 from .table import IsotopeTable, nearest_row
 from .twins import find_twins
 
-# In log odds behind the best so far: a charge is given up at its first try, and the walk over isotope numbers ends.
-_HOPELESS_CHARGE, _HOPELESS_NUMBER = 20.0, 5.0
-# A claimed peak is a seed again if this many standard deviations of it are left.
+# In log odds behind the best so far. A charge or variant that starts so far behind is given up.
+_HOPELESS = 20.0
+# The same for the next seed number, which is then under 1% as likely as the best.
+_FALLEN_OFF = 5.0
+# In standard deviations: so much of a claimed peak must be free for it to be a seed again.
 EXCESS = 3.0
+# Each round of fitting overlapping patterns can split each of them into twins, so a series can grow eightfold.
 _REFITS = 3
-
-
-class Search(NamedTuple):
-    """The state of a search. `isotopes` and `room` are to work in."""
-
-    peaks: Records
-    claims: Records
-    patterns: Records
-    isotopes: Records
-    room: Floats
 
 
 def search(peaks: Records, table: IsotopeTable, calibration: Calibration, most_seeds: int) -> Search:
     """The patterns among `peaks`, which are changed. Only the `most_seeds` clearest are tried as seeds."""
-    columns = table.heights.shape[1]
-    state = Search(
-        peaks,
-        np.empty((len(peaks), MOST_CLAIMS), ISOTOPE),
-        np.zeros(2 * min(most_seeds, len(peaks)), PATTERN),
-        np.zeros(columns, ISOTOPE),
-        np.empty((2, columns)),
-    )
-    count = _sweep(state, np.argsort(-peaks["amount"] / peaks["limit"], kind="stable")[:most_seeds], table, calibration)
-    return state._replace(patterns=state.patterns[:count])
+    seeds = np.argsort(-peaks["area"] / peaks["limit"], kind="stable")[:most_seeds]
+    claims, patterns = np.empty((len(peaks), MOST_CLAIMS), ISOTOPE), np.zeros(3 * len(seeds), PATTERN)
+    columns = table.heights.shape[-1]
+    scratch = np.zeros(columns, ISOTOPE), np.zeros(columns, SEED_NUMBER), np.empty(columns)
+    state = Search(table, calibration, peaks, claims, patterns, *scratch)
+    return state._replace(patterns=patterns[: _sweep(state, seeds)])
 
 
 @kernel
-def _sweep(state: Search, order: Indices, table: IsotopeTable, calibration: Calibration) -> int:
+def _sweep(state: Search, seeds: Indices) -> int:
     """Returns the number of patterns, withdrawn ones included."""
     votes, priors, sides = np.zeros(HIGHEST_CHARGE + 1), np.zeros(HIGHEST_CHARGE + 1), np.zeros((2, HIGHEST_CHARGE + 1))
     count, votes[0] = 0, 0.5
-    for seed in order:
+    for seed in seeds:
         if not _is_unexplained(state.peaks[seed]):
             continue
         pattern = state.patterns[count]
-        pattern.seed, pattern.support = seed, 1.0
-        highest = weigh_charges(state.peaks, seed, table, votes, sides, priors)
-        _choose_charge(pattern, state, table, calibration, priors[: highest + 1])
+        pattern.seed = seed
+        highest = weigh_charges(state.peaks, seed, state.table, votes, sides, priors)
+        _choose_charge(pattern, state, priors[: highest + 1])
         vote(votes, pattern.charge)
         if pattern.charge:
-            count += _enter_one_or_twins(count, state, table, calibration)
+            count = _enter_one_or_twins(count, count + 1, state)
     for _ in range(_REFITS):
-        for number in range(count):
-            pattern = state.patterns[number]
-            if pattern.charge and shares_a_peak(pattern, number, state.peaks, state.claims):
-                _refit(pattern, number, state, table, calibration)
+        for row in range(count):
+            if state.patterns[row].charge and shares_a_peak(row, state):
+                release(row, state)
+                if _survives_refit(state.patterns[row], state):
+                    count = _enter_one_or_twins(row, count, state)
     return count
 
 
-@subkernel
+@leaf
 def _is_unexplained(peak: Record) -> bool:
-    free = peak.amount - peak.claimed
-    is_left = free > peak.limit and free * free > EXCESS**2 * (peak.amount_variance + peak.claimed_variance)
+    free = peak.area - peak.claimed
+    is_left = free > peak.limit and free * free > EXCESS**2 * (peak.area_variance + peak.claimed_variance)
     return peak.claims == 0 or (is_left and peak.claims < MOST_CLAIMS)
 
 
-@subkernel
-def _choose_charge(
-    pattern: Record, state: Search, table: IsotopeTable, calibration: Calibration, priors: Floats
-) -> None:
-    """Give the pattern its likeliest charge and seed number, or charge 0 if the seed is likelier alone."""
-    best, best_charge, best_number, rivals = 0.0, 0, 0, -math.inf
+@leaf
+def _choose_charge(pattern: Record, state: Search, priors: Floats) -> None:
+    """Give the pattern its likeliest charge, variant and seed number, or charge 0 if the seed is likelier alone."""
+    best, rivals, choice = 0.0, -math.inf, (0, 0, 0, 0.0)
     for charge in range(len(priors) - 1, 0, -1):  # a charge before its divisors, which then end early
         if priors[charge] == 0:
             continue
         pattern.charge, pattern.log_prior = charge, math.log(priors[charge])
-        pattern.seed_number = table.tallest[nearest_row(table.masses, state.peaks[pattern.seed].mz * charge)]
-        log_odds = _choose_number(pattern, state, table, calibration, best - _HOPELESS_CHARGE)
-        rivals = _log_sum(rivals, min(log_odds, best))
+        log_odds = _choose_variant(pattern, state, best, True)
+        rivals = np.logaddexp(rivals, min(log_odds, best))
         if log_odds > best:
-            best, best_charge, best_number = log_odds, charge, pattern.seed_number
-            _keep_odds(pattern, state.room[0])
-    pattern.charge, pattern.seed_number, pattern.log_rivals = best_charge, best_number, rivals
-    if best_charge:
-        pattern.log_prior = math.log(priors[best_charge])
+            best, choice = log_odds, (charge, pattern.variant, pattern.seed_number, pattern.log_prior)
+            _keep_odds(pattern, state.numbers)
+    pattern.charge, pattern.variant, pattern.seed_number, pattern.log_prior = choice
+    pattern.log_rivals = rivals
 
 
-@subkernel
-def _choose_number(
-    pattern: Record, state: Search, table: IsotopeTable, calibration: Calibration, hopeless: float
-) -> float:
-    """Walk both ways from the seed's number to the likeliest one. Returns the log of the summed odds of all."""
-    log_odds, start = state.room[0], pattern.seed_number
-    total = pattern.log_prior + weigh(pattern, state.peaks, table, calibration, state.isotopes)[0]
-    if total < hopeless:
-        return total
-    log_odds[:] = -math.inf
-    log_odds[start], best = total, start
-    for direction in (-1, 1):
-        number = start + direction
-        while 0 <= number < len(log_odds):
-            pattern.seed_number = number
-            log_odds[number] = pattern.log_prior + weigh(pattern, state.peaks, table, calibration, state.isotopes)[0]
-            total = _log_sum(total, log_odds[number])
-            best = number if log_odds[number] > log_odds[best] else best
-            if not log_odds[number] > log_odds[best] - _HOPELESS_NUMBER:
-                break
-            number += direction
-    pattern.seed_number = best
+@leaf
+def _choose_variant(pattern: Record, state: Search, rival: float, is_new: bool) -> float:
+    """Give the pattern its likeliest seed number, and the likeliest variant for that. Returns the summed log odds."""
+    numbers, total = state.numbers, -math.inf
+    for entry in numbers:
+        entry.log_odds, entry.best_log_odds, entry.variant = -math.inf, -math.inf, 0
+    row = nearest_row(state.table.masses, state.peaks[pattern.seed].mz * pattern.charge)
+    start = pattern.seed_number
+    for variant in range(len(state.table.log_priors)):
+        pattern.variant, pattern.seed_number = variant, (state.table.tallest[variant, row] if is_new else start)
+        total = np.logaddexp(total, _walk(pattern, state, max(rival, total) - _HOPELESS))
+        if total < rival - _FALLEN_OFF and state.table.heteroatoms.size == 0:
+            break  # without heteroatoms, variants are too alike to make up for that
+    best = start
+    for number in range(len(numbers)):
+        if numbers[number].log_odds > numbers[best].log_odds:
+            best = number
+    pattern.seed_number, pattern.variant = best, numbers[best].variant
     return total
 
 
-@subkernel
-def _keep_odds(pattern: Record, log_odds: Floats) -> None:
+@leaf
+def _walk(pattern: Record, state: Search, hopeless: float) -> float:
+    """Weigh the seed numbers on both sides of the pattern's, until their odds fall off. Returns the summed log odds."""
+    start = pattern.seed_number
+    best = total = _weigh_number(pattern, state)
+    if best < hopeless:
+        return total
+    for direction in (-1, 1):
+        pattern.seed_number = start + direction
+        while 0 <= pattern.seed_number < len(state.numbers):
+            log_odds = _weigh_number(pattern, state)
+            best, total = max(best, log_odds), np.logaddexp(total, log_odds)
+            if not log_odds > best - _FALLEN_OFF:
+                break
+            pattern.seed_number += direction
+    return total
+
+
+@leaf
+def _weigh_number(pattern: Record, state: Search) -> float:
+    """The log odds of the pattern as it is, which are added to those of its seed number."""
+    log_odds = pattern.log_prior + state.table.log_priors[pattern.variant] + weigh(pattern, state)[0]
+    entry = state.numbers[pattern.seed_number]
+    entry.log_odds = np.logaddexp(entry.log_odds, log_odds)
+    if log_odds > entry.best_log_odds:
+        entry.best_log_odds, entry.variant = log_odds, pattern.variant
+    return log_odds
+
+
+@leaf
+def _keep_odds(pattern: Record, numbers: Records) -> None:
     for shift in range(-MOST_SHIFT, MOST_SHIFT + 1):
         number = pattern.seed_number - shift
-        pattern.log_odds[MOST_SHIFT + shift] = log_odds[number] if 0 <= number < len(log_odds) else -math.inf
+        pattern.log_odds[MOST_SHIFT + shift] = numbers[number].log_odds if 0 <= number < len(numbers) else -math.inf
 
 
-@subkernel
-def _enter(pattern: Record, number: int, state: Search, table: IsotopeTable, calibration: Calibration) -> None:
-    count = weigh(pattern, state.peaks, table, calibration, state.isotopes)[1]
-    claim(pattern, number, state.peaks, state.claims, state.isotopes, count)
-    claim_fine_structure(pattern, number, state.peaks, state.claims, state.isotopes, count)
+@leaf
+def _enter(row: int, state: Search) -> None:
+    count = weigh(state.patterns[row], state)[1]
+    claim(row, state, count)
+    claim_fine_structure(row, state, count)
 
 
-@subkernel
-def _enter_one_or_twins(number: int, state: Search, table: IsotopeTable, calibration: Calibration) -> int:
-    """Returns how many patterns that made."""
-    pattern, twin = state.patterns[number], state.patterns[number + 1]
-    count = find_twins(pattern, twin, state.peaks, table, calibration, state.isotopes, state.room)
-    if count == 0:
-        _enter(pattern, number, state, table, calibration)
-        return 1
-    claim(pattern, number, state.peaks, state.claims, state.isotopes, count)
-    for each in (number + 1, number):
-        _refit(state.patterns[each], each, state, table, calibration)
-    return 2
+@leaf
+def _enter_one_or_twins(row: int, count: int, state: Search) -> int:
+    """A twin is added to the `count` patterns, and their new count returned."""
+    shared = find_twins(state.patterns[row], state.patterns[count], state) if count < len(state.patterns) else 0
+    if shared == 0:
+        _enter(row, state)
+        return count
+    claim(row, state, shared)
+    if _survives_refit(state.patterns[count], state):
+        _enter(count, state)
+    release(row, state)
+    if _survives_refit(state.patterns[row], state):
+        _enter(row, state)
+    return count + 1
 
 
-@subkernel
-def _refit(pattern: Record, number: int, state: Search, table: IsotopeTable, calibration: Calibration) -> None:
+@leaf
+def _survives_refit(pattern: Record, state: Search) -> bool:
     """Fit a pattern to what the others leave of its peaks. In turns, this is a joint fit of all that overlap."""
-    release(pattern, number, state.peaks, state.claims)
-    if _choose_number(pattern, state, table, calibration, -math.inf) > 0:
-        _keep_odds(pattern, state.room[0])
-        # It was accepted against its rivals before, when it had the shared peaks to itself.
-        pattern.log_rivals = min(pattern.log_rivals, pattern.log_odds[MOST_SHIFT])
-        _enter(pattern, number, state, table, calibration)
-    else:
+    if not _choose_variant(pattern, state, -math.inf, False) > 0:
         pattern.charge = 0
+        return False
+    _keep_odds(pattern, state.numbers)
+    # It was accepted against its rivals before, when it had the shared peaks to itself.
+    pattern.log_rivals = min(pattern.log_rivals, pattern.log_odds[MOST_SHIFT])
+    return True
 
 
 @kernel
-def shift_patterns(state: Search, shifts: Indices, table: IsotopeTable, calibration: Calibration) -> None:
+def shift_patterns(state: Search, shifts: Indices) -> None:
     """Make each pattern's monoisotopic peak so many isotopes heavier, and fit it again."""
-    for number in range(len(shifts)):
-        if shifts[number]:
-            pattern = state.patterns[number]
-            release(pattern, number, state.peaks, state.claims)
-            pattern.seed_number -= shifts[number]
-            _enter(pattern, number, state, table, calibration)
-
-
-@subkernel
-def _log_sum(a: float, b: float) -> float:
-    high = max(a, b)
-    return high if high == -math.inf else high + math.log1p(math.exp(min(a, b) - high))
+    for row in range(len(shifts)):
+        if shifts[row]:
+            release(row, state)
+            state.patterns[row].seed_number -= shifts[row]
+            _enter(row, state)

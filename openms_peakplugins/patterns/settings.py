@@ -12,8 +12,8 @@ FeatureType = Literal["peak", "pattern"]
 class PatternSettings(Settings):
     composition: str = setting(
         "peptide",
-        "What the molecules are made of: peptide, glycan, nucleotide, or a formula such as C2H4O, which is scaled to "
-        "each mass.",
+        "What the molecules are made of: peptide, glycan, nucleotide, lipid, small_molecule (which tries chlorine, "
+        "bromine, sulfur and silicon), or a formula such as C2H4O, which is scaled to each mass.",
     )
     polarity: Literal["auto", "positive", "negative"] = setting(
         "auto", "The sign of the ions, for neutral masses. Auto is the scan's, or positive if it names none."

@@ -3,14 +3,21 @@
 import math
 from typing import NamedTuple
 
-from ..numerics.arrays import Floats, Indices, subkernel
+from ..numerics.arrays import Floats, Indices, leaf
+
+# In Da for each unit of nominal mass: the steps of 30Si and of 13C. Those of 15N, 18O, 34S, 37Cl and 81Br lie between.
+LIGHTEST_STEP = 0.9968
+CARBON_STEP = 1.003355
+HETEROATOMS = {"Cl": "chlorine", "Br": "bromine", "S": "sulfur", "Si": "silicon"}
 
 
 class IsotopeTable(NamedTuple):
-    """A row for each mass of a geometric series, and a column for each isotope from the monoisotopic one on.
+    """Arrays by variant of the composition, by mass (the row), and by isotope from the monoisotopic one on.
 
     Attributes:
-        masses: the monoisotopic mass of each row, in Da.
+        masses: the monoisotopic mass of each row, in Da: a geometric series.
+        log_priors: the log of each variant's share of the molecules.
+        heteroatoms: for each variant, how many atoms of each of `HETEROATOMS` it has. No columns if none is tried.
         heights: each isotope's abundance over that of the row's tallest.
         offsets: how much heavier each isotope is than the monoisotopic one, in Da.
         tallest: the column of each row's tallest isotope.
@@ -19,6 +26,8 @@ class IsotopeTable(NamedTuple):
     """
 
     masses: Floats
+    log_priors: Floats
+    heteroatoms: Indices
     heights: Floats
     offsets: Floats
     tallest: Indices
@@ -26,8 +35,11 @@ class IsotopeTable(NamedTuple):
     least_step: float
     largest_step: float
 
+    def heteroatoms_of(self, variants: Indices) -> dict[str, Indices]:
+        return dict(zip(HETEROATOMS.values(), self.heteroatoms[variants].T, strict=False))
 
-@subkernel
+
+@leaf
 def nearest_row(masses: Floats, mass: float) -> int:
     place = math.log(max(mass, masses[0]) / masses[0]) / math.log(masses[1] / masses[0])
     return min(int(place + 0.5), len(masses) - 1)

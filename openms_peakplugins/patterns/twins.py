@@ -1,158 +1,139 @@
-"""Twins: two patterns of one charge, a few isotopes apart, which share most of their peaks.
+"""Twins, as deamidation, a double bond or a label makes them.
 
-Deamidation, a double bond or a label makes them. One pattern fitted to both lands between the two, and what it leaves
-is no pattern. So where one fits badly, every two places on its comb of evenly spaced peaks are fitted at once.
+One pattern fitted to both lands between the two, and what it leaves is no pattern. So where one fits badly, every two
+places on its comb of evenly spaced peaks are fitted at once. The comb is kept in `state.isotopes`.
 """
 
 import math
 
-from ..numerics.arrays import Floats, subkernel
+from ..numerics.arrays import Floats, Record, Records, leaf
 from .candidate import compare, follow, rough_mass, tilt_variance
-from .records import NONE, Calibration, Record, Records
-from .table import IsotopeTable, nearest_row
+from .records import MOST_SHIFT, NONE, Search
+from .table import nearest_row
 
 # How many isotopes to either side of the one pattern's the twins' monoisotopic peaks may lie.
 _REACH = 4
 _PLACES = 2 * _REACH + 1
 # The chance of a twin at one given distance. Chemistry makes it far larger than that of a coincidence.
 _TWIN_CHANCE = 0.01
-# Wider patterns, from about 15 kDa on, add up to a shape that one of them fits as well.
+# A standard deviation of isotope numbers. Wider twins, from about 15 kDa on, add up to a shape that one fits as well.
 _WIDEST = 3.2
-# In chi-square: how much worse than expected one pattern must fit, and how far behind the best a pair is still weighed.
-_MISFIT, _CONTENDING = 9.0, 12.0
+# In chi-square: one pattern must miss by three standard deviations.
+_MISFIT = 9.0
+# In chi-square: a pair so far behind the best is 400 times less likely, and is not weighed.
+_CONTENDING = 12.0
 # Isotopes under this share of the tallest do not lengthen the comb.
 _FAINT = 0.01
-# The relative standard error of each twin's amount is about this, whichever places they have.
-_AMOUNT_ERROR = 0.1
+# The relative standard error of each twin's area is about this, whichever places they have.
+_AREA_ERROR = 0.1
 
 
-@subkernel
-def find_twins(
-    pattern: Record,
-    twin: Record,
-    peaks: Records,
-    table: IsotopeTable,
-    calibration: Calibration,
-    comb: Records,
-    room: Floats,
-) -> int:
+@leaf
+def find_twins(pattern: Record, twin: Record, state: Search) -> int:
     """If two patterns are likelier than this one, make it and `twin` those two.
 
-    Then `comb` has the first one's fitted isotopes, and their count is returned; otherwise 0.
-    Either way `support` becomes the probability of each one's place, among all pairs and the single pattern.
+    Then the comb has the first one's fitted isotopes, and their count is returned; otherwise 0.
     """
-    pattern.mass = rough_mass(pattern, peaks)
+    table, variant, comb, seed = state.table, pattern.variant, state.isotopes, state.peaks[pattern.seed]
+    pattern.mass = rough_mass(pattern, state.peaks)
     row = nearest_row(table.masses, pattern.mass)
-    if table.spread[row] > _WIDEST:
+    if table.spread[variant, row] > _WIDEST:
         return 0
-    count = _lay_comb(pattern, peaks, table, row, comb)
-    template, odds = room[0, :count], room[1, :_PLACES]
-    tilt = calibration.tilt + math.log(max(pattern.mass / table.masses[row], 0.5))
+    count = _lay_comb(pattern, state, row)
+    template, tallest = state.template[:count], table.tallest[variant, row]
+    tilt = state.calibration.tilt + math.log(max(pattern.mass / table.masses[row], 0.5))
     for number in range(count):
-        template[number] = table.heights[row, number] * math.exp(tilt * (number - table.tallest[row]))
-    least_misfit = _fit_pair(pattern, peaks, comb, template, _REACH, _REACH, calibration)[0]
-    if least_misfit < count + _MISFIT:
+        template[number] = table.heights[variant, row, number] * math.exp(tilt * (number - tallest))
+    least_misfit = _fit_pair(seed, state, template, _REACH, _REACH)[0]
+    if least_misfit < _MISFIT:
         return 0
 
-    single = best = pattern.log_odds.max()
-    odds[:], odds[_REACH], total = 0.0, 1.0, 1.0
-    choice, spread = (_REACH, _REACH, 0.0), tilt_variance(calibration, pattern.mass)
+    each_area = seed.area_density * seed.area * math.sqrt(2 * math.pi) * _AREA_ERROR
+    log_prior = pattern.log_prior + table.log_priors[variant] + math.log(_TWIN_CHANCE * each_area**2)
+    best, choice = pattern.log_odds[MOST_SHIFT], (_REACH, _REACH, 0.0)
     for one in range(_PLACES):
         for other in range(one + 1, _PLACES):
-            misfit, amount, other_amount = _fit_pair(pattern, peaks, comb, template, one, other, calibration)
+            misfit, top, other_top = _fit_pair(seed, state, template, one, other)
             if misfit > least_misfit + _CONTENDING:
                 continue
             least_misfit = min(least_misfit, misfit)
             _clear(comb, count)
-            for place, top in ((one, amount), (other, other_amount)):
-                _add(comb, template, place, top, calibration.amount_floor, spread, table.tallest[row])
-            log_odds = _log_prior(pattern, peaks) + compare(peaks, comb, count, peaks[pattern.seed].limit)[0]
-            gain = math.exp(min(log_odds - single, 600.0))
-            odds[one], odds[other], total = odds[one] + gain, odds[other] + gain, total + gain
+            _add(pattern, state, template, tallest, one, top)
+            _add(pattern, state, template, tallest, other, other_top)
+            log_odds = log_prior + compare(state.peaks, comb, count, seed.limit)[0]
             if log_odds > best:
-                best, choice = log_odds, (one, other, amount)
-    one, other, amount = choice
-    pattern.support, twin.support = odds[one] / total, odds[other] / total
+                best, choice = log_odds, (one, other, top)
+    one, other, top = choice
     if one == other:
         return 0
-    # From now on each twin is weighed given the other, so the doubt about their charge goes into the support.
-    for each in (pattern, twin):
-        each.support /= 1 + math.exp(pattern.log_rivals - best)
-    twin.seed, twin.charge, twin.log_prior = pattern.seed, pattern.charge, pattern.log_prior
-    pattern.log_rivals = twin.log_rivals = 0.0
+    twin.seed, twin.charge, twin.variant, twin.log_prior = pattern.seed, pattern.charge, variant, pattern.log_prior
+    pattern.log_rivals = twin.log_rivals = 0.0  # from now on, each is weighed given the other
     _set_seed(twin, comb, template, other)
     _set_seed(pattern, comb, template, one)
     _clear(comb, count)
-    _add(comb, template, one, amount, calibration.amount_floor, spread, table.tallest[row])
+    _add(pattern, state, template, tallest, one, top)
     return count
 
 
-@subkernel
-def _lay_comb(pattern: Record, peaks: Records, table: IsotopeTable, row: int, comb: Records) -> int:
-    """Find the peaks at even steps from the seed, as far as twins reach. The pattern begins at `_REACH`."""
-    last = max(table.tallest[row], pattern.seed_number, 1)
-    while table.heights[row, last + 1] > _FAINT or table.heights[row, last + 2] > _FAINT:
+@leaf
+def _lay_comb(pattern: Record, state: Search, row: int) -> int:
+    """Find the peaks at the isotopes, and at even steps on, as far as twins reach. The pattern begins at `_REACH`."""
+    heights, offsets = state.table.heights[pattern.variant, row], state.table.offsets[pattern.variant, row]
+    last = max(state.table.tallest[pattern.variant, row], pattern.seed_number, 1)
+    while heights[last + 1] > _FAINT or heights[last + 2] > _FAINT:
         last += 1
-    step, count = table.offsets[row, last] / last / pattern.charge, last + _PLACES
-    at_seed = _REACH + pattern.seed_number
+    step, count, at_seed = offsets[last] / last, last + _PLACES, _REACH + pattern.seed_number
     for index in range(count):
-        place = comb[index]
-        place.number, place.offset, place.expected = index, index * step, peaks[pattern.seed].limit
-        place.peak, place.position_odds, place.is_covered = (pattern.seed if index == at_seed else NONE), 1.0, True
-    follow(pattern, peaks, comb, at_seed, count)
-    follow(pattern, peaks, comb, at_seed, -1)
+        place, own = state.isotopes[index], min(max(index - _REACH, 0), last)
+        place.offset = (offsets[own] + (index - _REACH - own) * step) / pattern.charge
+        place.number, place.expected = index, state.peaks[pattern.seed].limit
+        place.peak = pattern.seed if index == at_seed else NONE
+        place.position_odds, place.is_covered, place.other_lines = 1.0, True, 0.0
+    follow(pattern, state.peaks, state.isotopes, at_seed, count)
+    follow(pattern, state.peaks, state.isotopes, at_seed, -1)
     return count
 
 
-@subkernel
-def _fit_pair(
-    pattern: Record, peaks: Records, comb: Records, template: Floats, one: int, other: int, calibration: Calibration
-) -> tuple[float, float, float]:
-    """Chi-square and both amounts, by weighted least squares. The same place twice means one pattern."""
-    seed = peaks[pattern.seed]
+@leaf
+def _fit_pair(seed: Record, state: Search, template: Floats, one: int, other: int) -> tuple[float, float, float]:
+    """Chi-square and both tallest areas of y = top a + other_top b. The same place twice means one pattern."""
     aa = ab = bb = ay = by = yy = 0.0
     for index in range(len(template)):
         a = template[index - one] if index >= one else 0.0
         b = template[index - other] if index >= other else 0.0
         y, variance = 0.0, seed.limit**2
-        if comb[index].peak != NONE:
-            peak = peaks[comb[index].peak]
-            y, variance = peak.amount - peak.claimed, peak.amount_variance + peak.claimed_variance
-        weight = 1 / (variance + calibration.amount_floor * seed.amount * max(y, seed.limit))
+        if state.isotopes[index].peak != NONE:
+            peak = state.peaks[state.isotopes[index].peak]
+            y, variance = peak.area - peak.claimed, peak.area_variance + peak.claimed_variance
+        weight = 1 / (variance + state.calibration.area_floor * seed.area * max(y, seed.limit))
         aa, ab, bb = aa + weight * a * a, ab + weight * a * b, bb + weight * b * b
         ay, by, yy = ay + weight * a * y, by + weight * b * y, yy + weight * y * y
     if one == other:
         return yy - ay * ay / aa, ay / aa, 0.0
     determinant = aa * bb - ab * ab
-    amount, other_amount = (bb * ay - ab * by) / determinant, (aa * by - ab * ay) / determinant
-    if not min(amount, other_amount) > seed.limit:
+    top, other_top = (bb * ay - ab * by) / determinant, (aa * by - ab * ay) / determinant
+    if not min(top, other_top) > seed.limit:
         return math.inf, 0.0, 0.0
-    return yy - amount * ay - other_amount * by, amount, other_amount
+    return yy - top * ay - other_top * by, top, other_top
 
 
-@subkernel
+@leaf
 def _clear(comb: Records, count: int) -> None:
     for index in range(count):
         comb[index].expected, comb[index].model_variance, comb[index].is_seen = 0.0, 0.0, False
 
 
-@subkernel
-def _add(comb: Records, template: Floats, place: int, top: float, floor: float, spread: float, tallest: int) -> None:
-    """No tilt is fitted to twins, so its variance `spread` goes into that of their isotopes."""
+@leaf
+def _add(pattern: Record, state: Search, template: Floats, tallest: int, place: int, top: float) -> None:
+    """Add a twin to the comb. No tilt is fitted to it, so the tilt's variance goes into that of its isotopes."""
+    floor, of_tilt = state.calibration.area_floor, tilt_variance(state.calibration, pattern.mass)
     for number in range(len(template) - place):
-        expected = top * template[number]
-        comb[place + number].expected += expected
-        comb[place + number].model_variance += floor * top * expected + spread * ((number - tallest) * expected) ** 2
+        isotope, expected = state.isotopes[place + number], top * template[number]
+        isotope.expected += expected
+        isotope.model_variance += floor * top * expected + of_tilt * ((number - tallest) * expected) ** 2
 
 
-@subkernel
-def _log_prior(pattern: Record, peaks: Records) -> float:
-    seed = peaks[pattern.seed]
-    each_amount = seed.chance * seed.amount * math.sqrt(2 * math.pi) * _AMOUNT_ERROR
-    return pattern.log_prior + math.log(_TWIN_CHANCE * each_amount**2)
-
-
-@subkernel
+@leaf
 def _set_seed(pattern: Record, comb: Records, template: Floats, place: int) -> None:
     """Seed the pattern at the tallest of its isotopes that has a peak."""
     tallest = 0.0

@@ -16,19 +16,19 @@ def test_a_formula_has_the_fine_isotopes_of_pyopenms_at_its_own_mass(formula):
     shown = np.flatnonzero(summed > 0.005)
     row = np.abs(table.masses - molecule.getMonoWeight()).argmin()
     assert table.masses[row] == pytest.approx(molecule.getMonoWeight(), abs=1e-4)
-    np.testing.assert_allclose(table.heights[row, shown], summed[shown] / summed.max(), rtol=2e-3)
+    np.testing.assert_allclose(table.heights[0, row, shown], summed[shown] / summed.max(), rtol=2e-3)
     np.testing.assert_allclose(
-        table.offsets[row, shown], np.bincount(numbers, shares * offsets)[shown] / summed[shown], atol=5e-5
+        table.offsets[0, row, shown], np.bincount(numbers, shares * offsets)[shown] / summed[shown], atol=5e-5
     )
 
 
 def test_peptides_are_the_averagine_of_pyopenms():
     table = isotope_table("peptide")
     row = np.searchsorted(table.masses, 20_000)
-    average = table.masses[row] + np.average(table.offsets[row], weights=table.heights[row])
+    average = table.masses[row] + np.average(table.offsets[0, row], weights=table.heights[0, row])
     theirs = pyopenms.CoarseIsotopePatternGenerator(40).estimateFromPeptideWeight(average).getContainer()
     heights = np.array([each.getIntensity() for each in theirs])
-    np.testing.assert_allclose(table.heights[row, :40], heights / heights.max(), atol=0.02)
+    np.testing.assert_allclose(table.heights[0, row, :40], heights / heights.max(), atol=0.02)
 
 
 @pytest.mark.parametrize("composition", ["protein", "", "C-2H4", "C2 H4", "NaF"])

@@ -111,5 +111,5 @@ def test_wrong_input_is_named():
         IsotopePatternFinder().detect([1.0, 2.0], [1.0])
     with pytest.raises(TypeError, match="m/z and intensity"):
         IsotopePatternFinder().detect([1.0, 2.0])
-    with pytest.raises(ParameterError, match="peptide, glycan, nucleotide or a formula"):
+    with pytest.raises(ParameterError, match="peptide, glycan, nucleotide, lipid, small_molecule or a formula"):
         IsotopePatternFinder(composition="sugar")

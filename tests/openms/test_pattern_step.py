@@ -74,6 +74,17 @@ def test_spectra_and_table_carry_the_same_labels(outputs):
     assert float(of_glu_fib[2]["monoisotopic_mz"]) == pytest.approx(GLU_FIB.mz, abs=0.001)
 
 
+def test_heteroatoms_are_in_features_and_table(tmp_path):
+    source = toys.stored(tmp_path / "in.mzML", toys.run_of(profile_of([Ion("C14H20Br2N2", 1), Ion("Cs3H", 1)])))
+    flags = ("-out_features", tmp_path / "f.featureXML", "-out_tsv", tmp_path / "t.tsv", "-feature_type", "pattern")
+    assert run("-in", source, *flags, "-pattern:composition", "small_molecule") == 0
+    bromhexine, *lone = loaded_features(tmp_path / "f.featureXML")
+    assert [bromhexine.getMetaValue(name) for name in ("chlorine", "bromine", "sulfur", "silicon")] == [0, 2, 0, 0]
+    assert lone and not any(each.metaValueExists("bromine") for each in lone)
+    with (tmp_path / "t.tsv").open(encoding="utf-8", newline="") as stream:
+        assert {float(row["bromine"]) for row in csv.DictReader(stream, delimiter="\t") if row["charge"] == "1"} == {2}
+
+
 def test_an_image_keeps_the_labels(outputs, tmp_path):
     image = toys.run_of(toys.loaded(outputs / "in.mzML")[0])
     spectrum = image[0]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyopenms
+import scipy.stats
 
 from openms_peakplugins import Peaks
 from tests import toys
@@ -52,6 +53,15 @@ class FineIon(Ion):
     def lines(self):
         offsets, shares = self.fine_structure()
         return np.column_stack([self.mz + offsets / abs(self.charge), self.top * shares / shares.max()])
+
+
+class LabelledIon(Ion):
+    """A fifth of its carbon is 13C."""
+
+    def lines(self):
+        carbons = pyopenms.EmpiricalFormula(self.formula).getElementalComposition()["C"]
+        shares = scipy.stats.binom.pmf(numbers := np.arange(carbons + 1), carbons, 0.2)
+        return np.column_stack([self.mz + 1.003355 * numbers / self.charge, self.top * shares / shares.max()])
 
 
 def peptide(sequence):

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pyopenms
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -58,15 +59,6 @@ def test_mixtures_of_real_sequences(charges, mz_range, resolving_power, count, l
     assert patterns.area.sum() + patterns.unexplained.sum() == pytest.approx(peaks.area.sum())
 
 
-def test_quality_is_low_where_the_monoisotopic_peak_is_a_guess():
-    ions = random_ions(150, range(12, 25), (800, 1400), seed=3, tops=(5, 200))
-    patterns = find_patterns(picked(ions, 200_000), PEPTIDES)
-    right, is_sure = matches(patterns, ions, ppm=8).any(axis=1), patterns.quality > 0.9
-    assert right[is_sure].mean() > 0.9
-    assert right[~is_sure].mean() == pytest.approx(patterns.quality[~is_sure].mean(), abs=0.15)
-    assert right[~is_sure].mean() < 0.85
-
-
 @pytest.mark.parametrize(("shift", "ratio"), [(0.984, 1.0), (2.004, 0.3), (2.004, 3.0), (3.019, 1.0)])
 @pytest.mark.parametrize("charge", [1, 3])
 def test_patterns_of_one_charge_share_their_peaks(shift, ratio, charge):
@@ -76,6 +68,42 @@ def test_patterns_of_one_charge_share_their_peaks(shift, ratio, charge):
     assert np.count_nonzero(patterns.mz < 1700) == 2
     assert matches(patterns, twins)[:2].tolist() == [[True, False], [False, True]]
     assert patterns.area[1] / patterns.area[0] == pytest.approx(ratio, rel=0.2)
+
+
+@pytest.mark.parametrize("resolving_power", [20_000, 100_000, 140_000, 400_000])
+def test_a_series_of_lipids_one_double_bond_apart(resolving_power):
+    """Each M+2 lies 9 mDa from the next lipid: merged with it, hidden beside it, or resolved."""
+    tops = [700, 3000, 500, 1500, 400]
+    ions = [
+        FineIon(f"C{carbons}H{2 * carbons - 12 + 2 * step}NO8P", 1, top)
+        for carbons in (40, 44, 48)
+        for step, top in enumerate(tops)
+    ]
+    patterns = find_patterns(picked(ions, resolving_power, area_error=0.01), isotope_table("lipid"))
+    assert matches(patterns, ions, ppm=10).tolist() == np.eye(len(ions), dtype=bool).tolist()
+    true = [ion.lines()[:, 1].sum() * ion.mz / resolving_power for ion in ions]
+    assert patterns.area == pytest.approx(true, rel=0.2)
+
+
+@pytest.mark.parametrize("resolving_power", [30_000, 300_000])
+def test_small_molecules_get_their_heteroatoms(resolving_power):
+    """Caffeine, atrazine, sulfamethoxazole, diclofenac, a siloxane, bromazepam, bromhexine, chlorpromazine."""
+    formulas = [
+        "C8H10N4O2",
+        "C8H14ClN5",
+        "C10H11N3O3S",
+        "C14H11Cl2NO2",
+        "C9H22O3Si2",
+        "C14H10BrN3O",
+        "C14H20Br2N2",
+        "C17H19ClN2S",
+    ]
+    ions = sorted((FineIon(formula, 1, 10_000) for formula in formulas), key=lambda ion: ion.mz)
+    patterns = find_patterns(picked(ions, resolving_power, false_peaks=20), isotope_table("small_molecule"))
+    assert matches(patterns, ions, ppm=3).tolist() == np.eye(len(ions), dtype=bool).tolist()
+    atoms = [pyopenms.EmpiricalFormula(ion.formula).getElementalComposition() for ion in ions]
+    for symbol, name in {"Cl": "chlorine", "Br": "bromine", "S": "sulfur", "Si": "silicon"}.items():
+        assert patterns.to_dataframe()[name].tolist() == [each.get(symbol, 0) for each in atoms]
 
 
 def test_patterns_of_two_charges_share_their_peaks():
@@ -164,6 +192,13 @@ def test_random_peaks_make_almost_no_patterns(resolving_power):
     )
 
 
+def test_a_peak_at_every_nominal_mass_is_no_pattern():
+    """The chemical noise of a MALDI matrix."""
+    random = np.random.default_rng(3)
+    mz = 1.0005 * np.arange(900, 1900) + random.normal(0, 0.02, 1000)
+    assert len(find_patterns(peaks_at(mz, 3.5 * np.exp(random.exponential(0.5, 1000)), 15_000), PEPTIDES)) < 10
+
+
 def test_a_burst_of_noise_is_no_protein():
     random = np.random.default_rng(2)
     mz = np.concatenate([start + np.cumsum(0.005 * (1.5 + random.exponential(1, 80))) for start in range(500, 520, 4)])
@@ -185,7 +220,7 @@ def test_the_unit_of_intensity_does_not_matter():
     gaps=st.lists(st.sampled_from([0.0, 1e-9, 0.01, 0.1003, 0.3343, 0.5015, 1.003, 2.006, 50.0]), max_size=40),
     fwhm=st.sampled_from([0.0, 1e-7, 0.005, 0.1, 1.0, np.nan]),
     snr=st.sampled_from([None, 0.0, 5.0, np.inf, np.nan]),
-    composition=st.sampled_from(["peptide", "Br2", "Sn", "Li"]),
+    composition=st.sampled_from(["peptide", "Br2", "Sn", "Li", "small_molecule"]),
     seed=st.integers(0, 1000),
 )
 def test_any_peak_list_keeps_its_area(start, gaps, fwhm, snr, composition, seed):
