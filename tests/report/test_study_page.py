@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.cluster import hierarchy
 
 from openms_peakplugins import PeakPluginsWarning, build_peak_table
-from openms_peakplugins.report.study.statistics import clustered, principal_components
+from openms_peakplugins.report.study.statistics import clustered, differences, principal_components
 from tests.report.support import MARKUP
 from tests.study.support import AXIS, COMMON, UNIT_AREA, experiment_of, profile, spectrum_of, study_of
 
@@ -39,15 +40,23 @@ def test_a_plate(opened, tmp_path):
     assert page.locator("#legend span").all_inner_texts() == [MARKUP, "case"]
     assert page.locator("#made").count() == 0 and page.title() == "PeakTableBuilder"
     assert page.locator("#spectra tbody tr").first.inner_text().split("\t")[:3] == [f"{MARKUP}4", "case", "failed"]
-    clustered_cases = [
-        name.removeprefix(MARKUP)[0] in "13" for name in page.locator("#row-names div").all_inner_texts()
-    ]
-    assert np.count_nonzero(np.diff(clustered_cases)) == 1
+    names = page.locator("#heat-map .ytick text").all_text_contents()
+    assert np.count_nonzero(np.diff([name.removeprefix(MARKUP)[0] in "13" for name in names])) == 1
+    assert page.locator("#replicates .xtick text").all_text_contents() == [f"{MARKUP}{each}"[-30:] for each in range(4)]
     first = plotted(page, "first-components", "trace.x")
     assert np.array_equal(first > 0, is_case) or np.array_equal(first < 0, is_case)
     assert plotted(page, "replicates", "trace.y") == pytest.approx([0.3] * 4, abs=0.25)
     assert len(plotted(page, "calibrants", "[...trace.y]")) == 4
-    go_to(page, MARKER)
+    assert page.evaluate("document.getElementById('means').data.length") == 2
+    assert plotted(page, "means", "[trace.x[0], trace.x.at(-1)]") == pytest.approx(AXIS[[0, -1]], abs=1)
+    peak, group, *_, q = page.locator("#differences tbody tr").first.inner_text().split("\t")
+    assert (float(peak.split()[1]), group) == (pytest.approx(MARKER, abs=0.1), "case") and float(q) < 0.05
+    page.locator("#differences tbody tr").first.click()
+    page.wait_for_function(f"() => Math.abs(document.body.dataset.shown - {MARKER}) < 0.5")
+    for is_rising in (True, False):
+        page.click("#spectra th:has-text('normalisation') button")
+        scales = [float(each) for each in page.locator("#spectra td:nth-child(5)").all_inner_texts()]
+        assert scales == sorted(scales, reverse=not is_rising) and len(set(scales)) > 1
     assert plotted(page, "across", "trace.y") / UNIT_AREA == pytest.approx([0] * 4 + [400] * 4 + [0], abs=6)
 
 
@@ -60,7 +69,7 @@ def test_an_image(opened, tmp_path):
     build_peak_table(experiment_of(spectra), tmp_path / "t.tsv", out_report=tmp_path / "image.html")
     assert (tmp_path / "t.tsv").read_text().startswith("sample\tfile\tspectrum_index\tx\ty\t1")
     page = opened(tmp_path / "image.html")
-    assert page.locator("#images figure").count() == 6
+    assert page.locator("#images figure").count() == 4
     go_to(page, MARKER)
     assert plotted(page, "across", "trace.z.map((row) => [...row])") / UNIT_AREA == pytest.approx(heights, abs=6)
 
@@ -69,6 +78,28 @@ def test_one_spectrum_and_a_target_outside_it(opened, tmp_path):
     with pytest.warns(PeakPluginsWarning, match="outside"):
         build_peak_table(study_of([profile(0)]), targets=[COMMON[0], 5000], out_report=tmp_path / "one.html")
     go_to(opened(tmp_path / "one.html"), 5000)
+
+
+def test_replicates_of_one_specimen_a_group_prove_no_difference(opened, tmp_path):
+    groups = ["a"] * 4 + ["b"] * 4
+    design = {"spectrum": [f"s{row}" for row in range(8)], "sample": groups, "group": groups}
+    spectra = study_of([profile(row, {MARKER: 400 * (row > 3)}) for row in range(8)])
+    build_peak_table(spectra, design=design, out_report=tmp_path / "study.html")
+    titles = opened(tmp_path / "study.html").locator("#differences th").all_inner_texts()
+    assert "highest in" in titles and "q-value" not in titles
+
+
+def test_differences_are_an_analysis_of_variance_corrected_for_their_number():
+    roots, groups = np.random.default_rng(0).normal(10, 1, (12, 30)), np.repeat([0, 2, 5], 4)
+    roots[groups == 5, 0] += 6
+    roots[0, 1] = roots[:, 2] = np.nan
+    found, is_tested = differences(roots**2, groups), np.arange(30) != 2
+    p = stats.f_oneway(*np.split(roots[:, is_tested], 3), nan_policy="omit").pvalue
+    assert found.q[is_tested] == pytest.approx(stats.false_discovery_control(p)) and np.isnan(found.q[2])
+    assert (found.highest[0], found.ratio[0]) == (5, pytest.approx((10 / 16) ** 2, abs=0.06))
+    by_group = roots[:, 0].reshape(3, 4)
+    gap = np.diff(np.sort(by_group.mean(axis=1)))[-1]
+    assert found.separation[0] == pytest.approx(gap / np.sqrt(by_group.var(axis=1, ddof=1).mean()))
 
 
 def test_the_tree_and_the_components_are_those_of_scipy_and_numpy():

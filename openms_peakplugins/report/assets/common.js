@@ -1,4 +1,4 @@
-// Users' text enters the page as text nodes alone. It is never given to Plotly, which would read tags in it.
+// Users' text enters the page as text nodes alone. Plotly reads tags, so it gets such text only escaped.
 
 const byId = (id) => document.getElementById(id);
 

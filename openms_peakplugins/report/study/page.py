@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from string import Template
 from typing import Any
 
@@ -12,34 +14,48 @@ from ...numerics.arrays import Floats, Indices
 from ...openms.study.peak_table import TOOL_NAME, PeakTable
 from ...openms.study.samples import numbered
 from ...openms.study.table_builder import TableBuilder
+from ...study.columns import mean_of_rows
 from ...study.grid import BINS_PER_FWHM
 from ...study.quality import largest_columns, profiles
 from ...study.spectra import spread_over
 from ..packing import Packed, pack_exact, pack_rounded, pack_single, pack_smooth
 from ..page import Heading, asset, described, packed_plotly
 from ..text import script_data, shortened
-from .statistics import LARGEST_PEAKS, clustered, principal_components, replicate_variation
+from .statistics import LARGEST_PEAKS, Differences, clustered, differences, principal_components, replicate_variation
 
 _SHARED_SCRIPTS = ("unpack.js", "common.js")
 _SCRIPTS = ("overview.js", "peak.js", "page.js")
 # These keep a page to some 10 MB. A large study shows its largest peaks, and spectra from all over it.
-_MOST_CELLS, _MOST_ROWS, _MOST_PIXELS, _MOST_PEAKS = 1_500_000, 5000, 256 * 256, 3000
-_CLUSTERED_ROWS, _CLUSTERED_PEAKS, _MOST_WARPS, _WARP_POINTS = 400, 100, 200, 40
-_AREA_LEVELS, _PROFILE_LEVELS = 2**12, 2**9
-_COMPONENTS, _SCORE_STEP = 3, 1e-5
-# In bins: what is shown of the mean spectra on each side of a peak.
-_AROUND_PEAK = 6 * BINS_PER_FWHM
+_MOST_CELLS = 1_500_000
+_MOST_ROWS = 5000
+_MOST_PIXELS = 256 * 256
+_MOST_PEAKS = 3000
 _MOST_PROFILE_VALUES = 1_000_000
+# These are what a screen can show apart.
+_CLUSTERED_ROWS = 400
+_CLUSTERED_PEAKS = 100
+_MOST_WARPS = 200
+_WARP_POINTS = 40
+_OUTLINE_POINTS = 3000
+_AREA_LEVELS = 2**12
+_COLOUR_LEVELS = 2**9
+_SCORE_STEP = 1e-5
+# In bins: the mean spectra are whole so far on each side of a peak, and an outline elsewhere.
+_AROUND_PEAK = 6 * BINS_PER_FWHM
 
 
 def study_page(builder: TableBuilder) -> str:
-    """It shows each spectrum, also where the table averages replicates."""
+    """It shows each spectrum, also where the table averages replicates. An image's groups are its segments."""
     table, is_image = builder.by_spectrum, all(sample.pixel for sample in builder.samples)
+    groups, group_names = builder.groups, builder.group_names
+    if is_image:
+        groups = table.facts.get("segment", np.ones(len(table.samples), np.intp))
+        group_names = ["off the tissue", *(f"segment {number + 1}" for number in range(groups.max()))]
     rows = _shown_rows(table, _MOST_PIXELS if is_image else _MOST_ROWS)
-    columns = largest_columns(table.areas, table.usable, min(_MOST_CELLS // len(rows), _MOST_PEAKS))
+    columns = _shown_columns(table, groups, min(_MOST_CELLS // len(rows), _MOST_PEAKS))
     points = profiles(table.areas, table.trusted)[rows]
-    scores, shares = principal_components(points, table.trusted[rows], _COMPONENTS)
-    replicates = _replicates(table)
+    scores, shares = principal_components(points, table.trusted[rows], 3)
+    replicates = _replicates(table, groups)
 
     facts = builder.summary() | {"columns": f"{len(table.names):,}", "picker": repr(builder.recipe.picker)}
     if replicates:
@@ -49,13 +65,14 @@ def study_page(builder: TableBuilder) -> str:
     study = described(Heading(title, facts, builder.notes, builder.recipe.settings)) | {
         "all_rows": len(table.samples),
         "all_peaks": len(table.names),
-        "groups": [shortened(name) for name in builder.group_names],
-        "rows": _rows(builder, table, rows),
+        "groups": [shortened(name) for name in group_names],
+        "rows": _rows(table, groups, rows),
         "peaks": _peaks(builder, table, rows, columns, is_image),
+        "differences": _markers(table, groups, rows, columns) if is_image else _tested(table, group_names, columns),
         "warps": _warps(builder, rows),
         "calibrants": _calibrants(builder),
         "components": {"scores": [pack_rounded(each, _SCORE_STEP) for each in scores.T], "shares": shares.tolist()},
-        "clusters": _clusters(table, rows, columns, points),
+        "clusters": None if is_image else _clusters(table, rows, columns, points),
         "replicates": replicates,
         "pixels": _pixels(table, rows) if is_image else None,
     }
@@ -65,6 +82,12 @@ def study_page(builder: TableBuilder) -> str:
         plotly=packed_plotly(),
         study=script_data(study),
     )
+
+
+def _shown_columns(table: PeakTable, groups: Indices, most: int) -> Indices:
+    """Those with the largest mean in any group, so that a small group keeps its peaks."""
+    means = [mean_of_rows(table.areas[groups == group]) for group in np.unique(groups)]
+    return largest_columns(np.fmax.reduce(means)[None], np.array([True]), most)
 
 
 def _shown_rows(table: PeakTable, most: int) -> Indices:
@@ -80,11 +103,12 @@ def _shown_rows(table: PeakTable, most: int) -> Indices:
     return np.union1d(spread_over(rows[table.trusted], most), spread_over(rows[~table.trusted], most // 10))
 
 
-def _rows(builder: TableBuilder, table: PeakTable, rows: Indices) -> dict[str, Any]:
+def _rows(table: PeakTable, groups: Indices, rows: Indices) -> dict[str, Any]:
     return {
         "names": [shortened(table.samples[row].name) for row in rows],
         "flags": ["; ".join(table.flags[row]) for row in rows],
-        "group": builder.groups[rows].tolist(),
+        "group": groups[rows].tolist(),
+        "usable": table.usable[rows].tolist(),
         "numbers": {name: pack_single(each[rows].astype(float)) for name, each in table.facts.items()}
         | {"scale": pack_single(table.scales[rows])},
     }
@@ -100,28 +124,50 @@ def _peaks(builder: TableBuilder, table: PeakTable, rows: Indices, columns: Indi
         "names": [table.names[column] for column in columns],
         "labels": [shortened(table.labels[column]) for column in columns],
         "mz": pack_exact(table.peaks.mz[columns]),
-        "mean": pack_single(table.peaks.area[columns]),
+        "first": int(np.nan_to_num(table.peaks.area[columns]).argmax()),
         "unit": pack_exact(unit),
-        "areas": pack_rounded(areas / unit, 1 / (_PROFILE_LEVELS if is_image else _AREA_LEVELS)),
+        "areas": pack_rounded(areas / unit, 1 / (_COLOUR_LEVELS if is_image else _AREA_LEVELS)),
         "errors": None if is_image else pack_rounded(errors / unit, 1 / _AREA_LEVELS),
         "means": _means(builder, table.peaks.mz[columns]),
     }
 
 
 def _means(builder: TableBuilder, mz: Floats) -> dict[str, Any]:
-    """The groups' mean spectra, as far as they are near the peaks."""
+    """The groups' mean spectra."""
     grid, means = builder.alignment.warps.grid, builder.alignment.means.groups
     centres = np.rint(grid.position_of(builder.calibration.observed(mz))).astype(np.intp)
-    bins = np.unique(np.clip(centres[:, None] + np.arange(-_AROUND_PEAK, _AROUND_PEAK + 1), 0, len(grid) - 1))
-    if len(bins) * len(means) > _MOST_PROFILE_VALUES:
+    near = np.clip(centres[:, None] + np.arange(-_AROUND_PEAK, _AROUND_PEAK + 1), 0, len(grid) - 1)
+    bins = np.union1d(near, np.linspace(0, len(grid) - 1, _OUTLINE_POINTS).astype(np.intp))
+    if not means or len(bins) * len(means) > _MOST_PROFILE_VALUES:
         means = {-1: builder.alignment.means.overall}
     noise = float(np.median(builder.found.noise.single))
     return {
         "mz": pack_smooth(builder.calibration.true(grid.mz[bins]), float(np.diff(grid.edges).min()) / 100),
-        "centres": np.searchsorted(bins, centres).tolist(),
+        "centres": np.searchsorted(bins, near[:, _AROUND_PEAK]).tolist(),
         "reach": _AROUND_PEAK,
         "curves": [[group, pack_smooth(mean.values[bins], noise * mean.scale / 10)] for group, mean in means.items()],
     }
+
+
+def _tested(table: PeakTable, group_names: Sequence[str], columns: Indices) -> dict[str, Any] | None:
+    """Between specimens. The q-values allow for all of the table's peaks."""
+    specimens, numbers = table.averaged(), {name: number for number, name in enumerate(group_names)}
+    groups = np.array([numbers.get(sample.group, -1) for sample in specimens.samples])
+    rows = specimens.usable & (groups >= 0)
+    return _packed(differences(specimens.areas[rows], groups[rows]), columns) if len(set(groups[rows])) > 1 else None
+
+
+def _markers(table: PeakTable, segments: Indices, rows: Indices, columns: Indices) -> dict[str, Any] | None:
+    """Without q-values: pixels are not independent, and the segments were made of the same peaks."""
+    if len(set(segments[rows])) < 2:
+        return None
+    found = differences(table.areas[np.ix_(rows, columns)], segments[rows])
+    return _packed(replace(found, q=np.full(len(columns), np.nan)), np.arange(len(columns)))
+
+
+def _packed(found: Differences, columns: Indices) -> dict[str, Any]:
+    numbers = {name: pack_single(getattr(found, name)[columns]) for name in ("ratio", "separation", "q")}
+    return {"highest": found.highest[columns].tolist(), **numbers}
 
 
 def _warps(builder: TableBuilder, rows: Indices) -> dict[str, Any]:
@@ -159,14 +205,13 @@ def _clusters(table: PeakTable, rows: Indices, columns: Indices, points: Floats)
     }
 
 
-def _replicates(table: PeakTable) -> dict[str, Any] | None:
+def _replicates(table: PeakTable, groups: Indices) -> dict[str, Any] | None:
     names, specimens = numbered([sample.specimen for sample in table.samples])
     repeated, variation = replicate_variation(table.areas, specimens, table.usable)
     has_values = np.isfinite(variation).any(axis=1)
     if not has_values.any():
         return None
     repeated, variation = repeated[has_values], 100 * np.where(np.isfinite(variation), variation, np.nan)[has_values]
-    _, groups = numbered([sample.group for sample in table.samples])
     shown = spread_over(np.arange(len(repeated)), _MOST_ROWS)
     return {
         "names": [shortened(names[specimen]) for specimen in repeated[shown]],

@@ -1,8 +1,9 @@
-"""What the report of a study computes from its table: clusters, principal components and replicate agreement."""
+"""What the report of a study computes from its table: clusters, components, differences and replicate agreement."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from ...numerics.arrays import Floats, Indices, Mask
@@ -22,12 +23,10 @@ class Tree:
 
 def clustered(points: Floats) -> Tree:
     """By average linkage of Euclidean distances."""
-    from scipy.cluster import hierarchy
-
     if len(points) < 2:
         return Tree(np.arange(len(points)), np.empty((0, 4)), np.empty((0, 4)))
-    links = hierarchy.linkage(points, "average")
-    order = hierarchy.leaves_list(links)
+    links = scipy.cluster.hierarchy.linkage(points, "average")
+    order = scipy.cluster.hierarchy.leaves_list(links)
     place, height = np.r_[np.argsort(order), np.zeros(len(links))], np.r_[np.zeros(len(points)), links[:, 2]]
     ends = links[:, :2].astype(np.intp)
     for number, pair in enumerate(ends, len(points)):
@@ -45,6 +44,42 @@ def principal_components(points: Floats, rows: Mask, count: int) -> tuple[Floats
     missing = count - axes.shape[1]
     shares = variances[:count] / (variances.sum() or 1)
     return np.pad(centred @ axes, ((0, 0), (0, missing))), np.pad(shares, (0, missing))
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """For each peak. All but `ratio` are of the square roots of areas, whose variances are more alike.
+
+    Attributes:
+        highest: the group with the highest mean.
+        ratio: the mean area of the next highest over that.
+        separation: the distance between those two means, in standard deviations within groups.
+        q: the false discovery rate (Benjamini and Hochberg) of a one-way analysis of variance.
+    """
+
+    highest: Indices
+    ratio: Floats
+    separation: Floats
+    q: Floats
+
+
+def differences(areas: NDArray, groups: Indices) -> Differences:
+    """Between two or more groups of independent rows. Missing cells are left out; what cannot be known is NaN."""
+    labels, numbers = np.unique(groups, return_inverse=True)
+    members = (numbers == np.arange(len(labels))[:, None]).astype(float)
+    is_known, areas = np.isfinite(areas), np.maximum(np.nan_to_num(areas.astype(float)), 0)
+    counts, roots, peaks = members @ is_known, np.sqrt(areas), np.arange(areas.shape[1])
+    means, mean_areas = (members @ each / np.maximum(counts, 1) for each in (roots, areas))
+    between_freedom, within_freedom = (counts > 0).sum(axis=0) - 1, np.maximum(counts - 1, 0).sum(axis=0)
+    second, first = np.argsort(np.where(counts > 0, means, -1), axis=0)[-2:]
+    with np.errstate(all="ignore"):
+        within = np.sum((roots - means[numbers]) ** 2, axis=0, where=is_known) / within_freedom
+        between = np.sum(counts * (means - roots.sum(axis=0) / counts.sum(axis=0)) ** 2, axis=0) / between_freedom
+        q = scipy.stats.f.sf(between / within, between_freedom, within_freedom)
+        ratio = np.where(between_freedom > 0, mean_areas[second, peaks] / mean_areas[first, peaks], np.nan)
+        separation = np.where(np.isfinite(q), (means[first, peaks] - means[second, peaks]) / np.sqrt(within), np.nan)
+    q[np.isfinite(q)] = scipy.stats.false_discovery_control(q[np.isfinite(q)])
+    return Differences(labels[first], ratio, separation, q)
 
 
 def replicate_variation(areas: NDArray, specimens: Indices, rows: Mask) -> tuple[Indices, Floats]:

@@ -1,125 +1,157 @@
-// The plots of a whole study. Names are users' text, so the page shows them in tips and labels of its own.
+// The plots of a whole study.
 
 // After Okabe and Ito, for readers with any colour vision; then Tol's.
 const GROUP_COLOURS = [
   "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
   "#332288", "#999933", "#882255", "#44aa99", "#aa4499", "#117733",
 ];
-const colourOf = (group) => (group < 0 ? "#6b7280" : GROUP_COLOURS[group % GROUP_COLOURS.length]);
-const swatch = (group) => element("i", [], { style: `background: ${colourOf(group)}` });
+const MARKERS_LABELLED = 4;
+const colourOf = (study, group) => study.colours[group] ?? "#6b7280";
 const numberText = (value, digits = 3) => (Number.isFinite(value) ? significant(value, digits) : "");
 
-// `tipOf` turns the point under the pointer into text.
-async function plotWithTips(box, traces, axes, tipOf) {
-  const tip = byId("tip");
-  const quiet = traces.map((trace) => ({ hoverinfo: "none", ...trace }));
-  const plot = await Plotly.newPlot(box, quiet, layout(axes), PLOT_CONFIG);
-  plot.on("plotly_hover", ({ points, event }) => {
-    tip.textContent = tipOf(points[0]);
-    tip.hidden = false;
-    tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
-    tip.style.top = `${event.clientY + 14}px`;
-  });
-  plot.on("plotly_unhover", () => (tip.hidden = true));
-  return plot;
+// Plotly reads tags in its text, so users' names reach it only through this.
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+
+// A trace's `hovertext` is its tip.
+function plot(box, traces, axes) {
+  const withTips = traces.map((trace) => ({ hoverinfo: "text", ...trace }));
+  return Plotly.newPlot(box, withTips, layout(axes), PLOT_CONFIG);
 }
 
-function rowText(study, row) {
+function rowText(study, row, more = "") {
   const { names, group, flags } = study.rows;
-  return [names[row], study.groups[group[row]], flags[row]].filter(Boolean).join("\n");
+  return [names[row], study.groups[group[row]], flags[row], more].filter(Boolean).map(literal).join("<br>");
 }
 
 // A marker for each of the rows, in its group's colour.
-function rowMarkers(study, rows, x, y, open = false) {
+function rowMarkers(study, rows, x, y, { open = false, tip = (row) => numberText(y(row)) } = {}) {
   const symbol = rows.map((row) => (study.rows.flags[row] ? "x" : "circle") + (open ? "-open" : ""));
-  const marker = { color: rows.map((row) => colourOf(study.rows.group[row])), symbol, size: rows.length > 500 ? 3 : 7 };
-  return { x: rows.map(x), y: rows.map(y), customdata: rows, mode: "markers", marker };
+  const color = rows.map((row) => colourOf(study, study.rows.group[row]));
+  const marker = { color, symbol, size: rows.length > 500 ? 3 : 7 };
+  const hovertext = rows.map((row) => rowText(study, row, tip(row)));
+  return { x: rows.map(x), y: rows.map(y), mode: "markers", marker, hovertext };
+}
+
+// `values` has one for each row. `style` replaces the colours of an ion image.
+async function showImage(study, box, values, style = {}) {
+  const { x, y, across, down } = study.pixels;
+  const z = y.map(() => new Float64Array(x.length).fill(NaN));
+  values.forEach((value, row) => (z[down[row]][across[row]] = value));
+  const [[image], axes] = ionImage({ x, y, z }, values);
+  await keepTicksWhole(await Plotly.newPlot(box, [{ ...image, ...style }], axes, PLOT_CONFIG));
+}
+
+function showSegments(study) {
+  const count = study.colours.length;
+  const colorscale = study.colours.flatMap((colour, each) => [[each / count, colour], [(each + 1) / count, colour]]);
+  return showImage(study, "segments", study.rows.group, { colorscale, zmin: -0.5, zmax: count - 0.5, showscale: false });
+}
+
+// One above the other, each with the m/z of the peaks that mark its group best.
+async function showMeans(study, view) {
+  const { highest, separation, q } = study.differences ?? {};
+  const marks = (group) => (peak) => highest?.[peak] === group && separation[peak] > 1 && !(q[peak] > 0.05);
+  const [traces, annotations, axes] = [[], [], {}];
+  for (const [lane, [group, y]] of view.curves.entries()) {
+    const [number, color] = [lane ? lane + 1 : "", colourOf(study, group)];
+    const [yref, name] = [`y${number}`, literal(study.groups[group] ?? "all spectra")];
+    traces.push({ x: view.profileMz, y, yaxis: yref, mode: "lines", hoverinfo: "x", line: { color, width: 1 } });
+    axes[`yaxis${number}`] = axis("", lane ? { matches: "y" } : {});
+    annotations.push({ text: name, xref: "paper", x: 1, yref: `${yref} domain`, y: 1, showarrow: false, font: { color } });
+    const markers = indices(0, view.mz.length).filter(marks(group)).sort((a, b) => separation[b] - separation[a]);
+    for (const [place, peak] of markers.slice(0, MARKERS_LABELLED).sort((a, b) => a - b).entries()) {
+      const tip = { x: view.mz[peak], y: y[study.peaks.means.centres[peak]], yref, ax: 0, ay: -14 - 13 * place };
+      annotations.push({ ...tip, text: study.peaks.names[peak], arrowhead: 0, arrowwidth: 0.5, font: { size: 10 } });
+    }
+  }
+  byId("means").style.height = `${Math.max(130 * traces.length + 70, 320)}px`;
+  const grid = { rows: traces.length, columns: 1, ygap: 0.15 };
+  const drawn = await plot("means", traces, { ...axes, annotations, grid, xaxis: axis("m/z", { tickformat: "~f" }) });
+  drawn.on("plotly_click", ({ points }) => view.goTo(view.nearest(points[0].x)));
 }
 
 async function showShifts(study) {
-  const { mz, rows } = study.warps;
-  const ppm = await unpack(study.warps.ppm);
+  const { mz, rows, ppm } = study.warps;
   const curves = rows.map((row, place) => ({
-    ...{ x: mz, y: ppm.subarray(place * mz.length, (place + 1) * mz.length), meta: row },
-    ...{ mode: "lines", opacity: 0.6, line: { color: colourOf(study.rows.group[row]), width: 1 } },
+    ...{ x: mz, y: ppm.subarray(place * mz.length, (place + 1) * mz.length), hovertext: rowText(study, row) },
+    ...{ mode: "lines", opacity: 0.6, line: { color: colourOf(study, study.rows.group[row]), width: 1 } },
   }));
-  const axes = { xaxis: axis("m/z", { tickformat: "~f" }), yaxis: axis("shift, ppm") };
-  await plotWithTips(byId("warps"), curves, axes, ({ data, y }) => `${rowText(study, data.meta)}\n${numberText(y)} ppm`);
+  await plot("warps", curves, { xaxis: axis("m/z", { tickformat: "~f" }), yaxis: axis("shift, ppm") });
 
-  const { shift_before: before, shift_after: after } = study.numbers;
+  const { shift_before: before, shift_after: after } = study.rows.numbers;
   const markers = [
-    rowMarkers(study, study.plotted, (row) => row + 1, (row) => before[row], true),
+    rowMarkers(study, study.plotted, (row) => row + 1, (row) => before[row], { open: true }),
     rowMarkers(study, study.plotted, (row) => row + 1, (row) => after[row]),
   ];
-  const sizes = { xaxis: axis("spectrum"), yaxis: axis("distance, ppm", { rangemode: "tozero" }) };
-  const tipOf = ({ customdata, y }) => `${rowText(study, customdata)}\n${numberText(y)} ppm`;
-  await plotWithTips(byId("shifts"), markers, sizes, tipOf);
+  await plot("shifts", markers, { xaxis: axis("spectrum"), yaxis: axis("distance, ppm", { rangemode: "tozero" }) });
 }
 
-async function showCalibrants(packed) {
-  const { mz, before, after } = Object.fromEntries(await unpackNamed(Object.entries(packed)));
-  const traces = [
-    { x: mz, y: before, mode: "markers", marker: { color: colourOf(0), symbol: "circle-open", size: 8 } },
-    { x: mz, y: after, mode: "markers", marker: { color: colourOf(0), size: 8 }, xaxis: "x2", yaxis: "y2" },
-  ];
-  const axes = {
-    xaxis: axis("m/z", { tickformat: "~f", domain: [0, 0.46] }),
-    xaxis2: axis("m/z", { tickformat: "~f", domain: [0.54, 1] }),
-    yaxis: axis("error, ppm"),
-    yaxis2: axis("", { anchor: "x2", zeroline: true }),
-  };
-  await plotWithTips(byId("calibrants"), traces, axes, ({ x, y }) => `m/z ${x}\n${numberText(y)} ppm`);
+async function showCalibrants({ mz, before, after }) {
+  for (const [box, y] of [["uncalibrated", before], ["calibrants", after]]) {
+    const axes = { xaxis: axis("m/z", { tickformat: "~f" }), yaxis: axis("error, ppm", { zeroline: true }) };
+    await plot(box, [{ x: mz, y, mode: "markers", hoverinfo: "x+y", marker: { size: 8 } }], axes);
+  }
 }
 
-async function showClusters(study, onPeak) {
-  const { rows, peaks, heights, places } = study.clusters;
-  const scores = await unpack(study.clusters.scores);
+async function showClusters(study, view) {
+  const { rows, peaks, heights, places, scores } = study.clusters;
   const isNamed = rows.length <= 100;
-  byId("clustering").style.height = `${98 + Math.max(isNamed ? 14 * rows.length : 700, 160)}px`;
-  const label = (row) => element("div", [swatch(study.rows.group[row]), isNamed ? study.rows.names[row] : ""]);
-  byId("row-names").append(...rows.map(label));
+  byId("heat-map").style.height = `${98 + Math.max(isNamed ? 14 * rows.length : 700, 160)}px`;
   const cells = {
     type: "heatmap",
     z: rows.map((_, place) => scores.subarray(place * peaks.length, (place + 1) * peaks.length)),
+    hovertext: rows.map((row) => peaks.map((peak) => rowText(study, row, view.title(peak)))),
     ...{ zmin: -2.5, zmax: 2.5, showscale: false, colorscale: [[0, "#2166ac"], [0.5, "#f7f7f7"], [1, "#b2182b"]] },
   };
   const tree = {
     ...{ x: heights.flatMap((link) => [...link, null]), y: places.flatMap((link) => [...link, null]) },
     ...{ xaxis: "x2", mode: "lines", hoverinfo: "skip", line: { color: "#374151", width: 1 } },
   };
-  const ticks = { tickvals: indices(0, peaks.length), ticktext: peaks.map((peak) => study.peaks.names[peak]) };
+  const groups = rowMarkers(study, rows, () => peaks.length, (_, place) => place, { tip: () => "" });
+  const ticks = (texts) => ({ tickvals: indices(0, texts.length), ticktext: texts.map(literal), fixedrange: true });
+  const [across, down] = [peaks.map((peak) => study.peaks.names[peak]), rows.map((row) => study.rows.names[row])];
   const axes = {
-    xaxis: axis("", { ...ticks, domain: [0.13, 1], tickangle: -90, tickfont: { size: 8 }, fixedrange: true }),
+    xaxis: axis("", { ...ticks(across), domain: [0.13, 1], range: [-0.5, peaks.length + 0.5], tickangle: -90 }),
     xaxis2: { domain: [0, 0.125], autorange: "reversed", visible: false, fixedrange: true },
-    yaxis: { range: [rows.length - 0.5, -0.5], visible: false, fixedrange: true },
-    margin: { l: 4, r: 4, t: 28, b: 70 },
+    yaxis: axis("", { ...ticks(down), range: [rows.length - 0.5, -0.5], side: "right", visible: isNamed }),
+    margin: { l: 4, r: isNamed ? 170 : 4, t: 28, b: 70 },
+    font: { size: 9 },
   };
-  const tipOf = ({ x, y }) => `${rowText(study, rows[y])}\nm/z ${study.peaks.names[peaks[x]]}`;
-  const plot = await plotWithTips(byId("heat-map"), [cells, tree], axes, tipOf);
-  plot.on("plotly_click", ({ points }) => onPeak(peaks[points[0].x]));
+  const drawn = await plot("heat-map", [cells, tree, groups], axes);
+  drawn.on("plotly_click", ({ points: [{ x }] }) => x < peaks.length && view.goTo(peaks[x]));
 }
 
 async function showComponents(study) {
-  const scores = await Promise.all(study.components.scores.map(unpack));
-  const title = (number) => `PC ${number + 1} (${Math.round(100 * study.components.shares[number])}%)`;
-  // A failed spot has a profile of noise, far from all others.
-  const rows = study.plotted.filter((row) => !/failed|empty/.test(study.rows.flags[row]));
+  const { scores, shares } = study.components;
+  const title = (number) => `PC ${number + 1} (${Math.round(100 * shares[number])}% of the variance)`;
+  // A failed spot has a profile of noise, far from all others; so has a pixel off the tissue.
+  const isUsable = (row) => study.rows.usable[row];
+  if (study.pixels) {
+    for (const [number, values] of scores.entries()) {
+      const box = element("div");
+      byId("images").append(element("figure", [element("figcaption", title(number)), box]));
+      const style = { colorscale: "RdBu", zauto: true, zmid: 0, showscale: false };
+      await showImage(study, box, values.map((value, row) => (isUsable(row) ? value : NaN)), style);
+    }
+    return;
+  }
+  const rows = study.plotted.filter(isUsable);
   for (const [id, up] of [["first-components", 1], ["later-components", 2]]) {
-    const markers = rowMarkers(study, rows, (row) => scores[0][row], (row) => scores[up][row]);
-    const axes = { xaxis: axis(title(0)), yaxis: axis(title(up)) };
-    await plotWithTips(byId(id), [markers], axes, ({ customdata }) => rowText(study, customdata));
+    const markers = rowMarkers(study, rows, (row) => scores[0][row], (row) => scores[up][row], { tip: () => "" });
+    await plot(id, [markers], { xaxis: axis(title(0)), yaxis: axis(title(up)) });
   }
 }
 
-async function showReplicates({ names, group, quartiles: [low, median, high] }) {
+function showReplicates(study) {
+  const { names, group, quartiles: [low, median, high] } = study.replicates;
   const [array, arrayminus] = [high, low].map((ends) => ends.map((end, place) => Math.abs(end - median[place])));
   const markers = {
-    ...{ x: indices(1, names.length + 1), y: median, mode: "markers", marker: { color: group.map(colourOf), size: 8 } },
+    ...{ y: median, mode: "markers", marker: { color: group.map((each) => colourOf(study, each)), size: 8 } },
+    hovertext: names.map((name, place) => `${literal(name)}<br>${numberText(median[place])}%`),
     error_y: { array, arrayminus, color: "#9ca3af", thickness: 1, width: 0 },
   };
-  const axes = {
-    xaxis: axis("specimen", names.length < 20 ? { dtick: 1 } : {}),
-    yaxis: axis("CV, %", { rangemode: "tozero" }),
-  };
-  await plotWithTips(byId("replicates"), [markers], axes, ({ x, y }) => `${names[x - 1]}\n${numberText(y)}%`);
+  const named = indices(0, names.length).filter((place) => place % Math.ceil(names.length / 70) === 0);
+  const ticks = { tickvals: named, ticktext: named.map((place) => literal(names[place].slice(-30))) };
+  const xaxis = axis("", { ...ticks, tickangle: -45, automargin: true });
+  return plot("replicates", [markers], { xaxis, yaxis: axis("CV, %", { rangemode: "tozero" }) });
 }
