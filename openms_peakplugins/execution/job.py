@@ -26,8 +26,12 @@ class Plan:
 
 @dataclass(frozen=True)
 class Job:
-    """`outputs` has a path for some keys of `writers.WRITERS`."""
+    """`outputs` has a path for some keys of `writers.WRITERS`. With `staging`, they are written into that folder."""
 
     plan: Plan
     input: Path
     outputs: Mapping[str, Path]
+    staging: Path | None = None
+
+    def written_to(self, output: Path) -> Path:
+        return output if self.staging is None else self.staging / output.name

@@ -31,7 +31,7 @@ def run_job(job: Job, threads: int, progress: bool = False, client: "Client | No
             raise IncompatibleDataError(f"{job.input}: the file holds no spectra")
         step = job.plan.step.for_run(count, source.spectra_at, source.random_access)
         plan, summary = replace(job.plan, step=step), Summary(step.verb)
-        writers = [WRITERS[kind](path, plan, source, outputs) for kind, path in job.outputs.items()]
+        writers = [WRITERS[kind](job.written_to(path), plan, source, outputs) for kind, path in job.outputs.items()]
         consumers = [stack.enter_context(writer) for writer in writers]
         if client is None:
             results = step.on_all(source.spectra(), step.executor(threads, count))

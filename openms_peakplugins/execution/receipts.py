@@ -44,10 +44,10 @@ def _fingerprint(job: Job) -> str:
 
 
 def _states(path: Path) -> list[tuple[str, int, int]]:
-    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files_of(path)]
+    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in _files_of(path)]
 
 
-def files_of(path: Path) -> Iterable[Path]:
+def _files_of(path: Path) -> Iterable[Path]:
     if path.is_dir():
         return sorted(file for file in path.rglob("*") if file.is_file())
     if path.name.lower() == "fid":

@@ -8,6 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import PeakPluginsError
@@ -17,7 +18,6 @@ from ..parallel.cluster import Cluster, worker_threads
 from ..parallel.ordered import Executor, map_in_order
 from .job import Job
 from .outcome import Outcome, attempt
-from .receipts import files_of
 
 
 def attempt_on_workers(jobs: Sequence[Job], folder: Path, executor: Executor) -> Generator[Outcome, None, None]:
@@ -46,15 +46,16 @@ def _attempt_on_worker(job: Job) -> Outcome:
 
 def _staged(job: Job, staging: Path, executor: Executor) -> Job:
     """A cluster's workers have working folders of their own."""
-    source = job.input.absolute() if isinstance(executor, Cluster) else job.input
-    return Job(job.plan, source, {kind: staging / path.name for kind, path in job.outputs.items()})
+    if isinstance(executor, Cluster):
+        job = Job(job.plan, job.input.absolute(), {kind: path.absolute() for kind, path in job.outputs.items()})
+    return replace(job, staging=staging)
 
 
 def _published(job: Job, outcome: Outcome, staging: Path) -> Outcome:
     if outcome.error is not None:
         return Outcome(job.input, job.outputs, error=outcome.error)
     try:
-        with Outputs(files_of(job.input)) as outputs:
+        with Outputs() as outputs:
             for path in (file for output in job.outputs.values() for file in with_ibd(output)):
                 with writing(path):
                     (staging / path.name).replace(outputs.stage(path))

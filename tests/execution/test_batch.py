@@ -5,9 +5,10 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from openms_peakplugins import ParameterError, make_tool, process_file, process_files
+from openms_peakplugins import ParameterError, PeakPickerAuto, PeakPickerLMS, make_tool, process_file, process_files
 from openms_peakplugins.execution.naming import output_paths
 from openms_peakplugins.formats.common.atomic import Outputs
 from tests import toys
@@ -49,6 +50,27 @@ def test_rerun_skips_only_what_is_still_right():
     assert redone(ToyPicker()) == "abc"
     assert redone(ToyPicker(threshold=600)) == "abcd"
     assert redone(ToyPicker(threshold=600), resume=False) == "abcd"
+
+
+def test_rerun_heeds_the_model_and_the_options():
+    picker = PeakPickerAuto()
+
+    def is_redone(**how):
+        return process_files(picker, "a.mzML", "out", resume=True, **how)[0].summary is not None
+
+    assert [is_redone(), is_redone()] == [True, False]
+    picker.instrument = picker.learn(toys.loaded("a.mzML"))
+    assert [is_redone(), is_redone()] == [True, False]
+    assert is_redone(write={"extra_arrays": False})
+
+
+def test_workers_replace_no_file_of_an_input_folder():
+    Path("plate").mkdir()
+    np.savetxt("plate.tsv", np.column_stack(toys.profile().get_peaks()))
+    os.link("plate.tsv", "plate/a.tsv")
+    outcomes = process_files(PeakPickerLMS(), ["plate", "a.mzML"], ".", out_types=["tsv"], threads=2)
+    assert "would overwrite an input" in str(outcomes[0].error)
+    assert Path("plate.tsv").samefile("plate/a.tsv")
 
 
 def test_interrupt_leaves_only_whole_files():

@@ -103,6 +103,31 @@ def test_worker_killed_in_a_batch_leaves_no_litter(client, tmp_path):
     assert {path.name for path in Path("spread").glob(".*")} == {".peakplugins"}
 
 
+def test_a_file_that_kills_every_worker_fails_alone(client, monkeypatch):
+    from distributed import KilledWorker
+
+    verdicts = iter([True, False])
+
+    def awaited(self, future):
+        """What Dask says after several deaths, which would take long."""
+        result = future.result()
+        if next(verdicts):
+            raise KilledWorker("task", None, 3)
+        return result
+
+    monkeypatch.setattr(cluster.Cluster, "_awaited", awaited)
+    inputs = [toys.stored(f"{name}.mzML", toys.mixed_run()) for name in "ab"]
+    lost, done = process_files(ToyPicker(), inputs, "spread", client=client)
+    assert (lost.error.exit_code, done.error) == (9, None)
+    assert [path.name for path in Path("spread").glob("*.mzML")] == ["b.mzML"]
+
+
+def test_workers_of_another_version_are_refused(client, monkeypatch):
+    monkeypatch.setattr(cluster, "__version__", "0.0.1")
+    with pytest.raises(cluster.ClusterError, match=r"this process 0\.0\.1"):
+        process_file(ToyPicker(), toys.stored("in.mzML", toys.mixed_run()), "a.mzML", client=client)
+
+
 def test_file_without_an_index_is_done_with_a_warning(client):
     store("in.mzML.gz", toys.mixed_run())
     with pytest.warns(PeakPluginsWarning, match="no index"):

@@ -33,13 +33,12 @@ def test_every_mode_writes_the_same_bytes(kind, common_only, tmp_path):
     run[0] = first
     store(source, run)
     plain = written(tmp_path / "plain", source, picker, f"a.{kind}")
-    assert written(tmp_path / "low", source, picker, f"a.{kind}", low_memory=True) == plain
     assert written(tmp_path / "threads", source, picker, f"a.{kind}", low_memory=True, threads=3) == plain
     assert len(rows_of(tmp_path / "plain" / "a.tsv")) == (24 if common_only else 35)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_low_memory_reads_only_a_few_spectra_ahead(threads, tmp_path, monkeypatch):
+def test_a_run_reads_only_a_few_spectra_ahead(threads, tmp_path, monkeypatch):
     read, ahead, spectra = [], [], MzMLSource.spectra
     monkeypatch.setattr(MzMLSource, "spectra", lambda self: (read.append(1) or each for each in spectra(self)))
 
@@ -49,14 +48,14 @@ def test_low_memory_reads_only_a_few_spectra_ahead(threads, tmp_path, monkeypatc
 
     picker = make_class("Watcher", replace(toys.TOY, detect=detect))()
     source = toys.stored(tmp_path / "in.mzML", toys.image(40))
-    process_file(picker, source, tmp_path / "out.mzML", low_memory=True, threads=threads)
+    process_file(picker, source, tmp_path / "out.mzML", threads=threads)
     assert len(ahead) == 40
     assert max(ahead) <= 4 * threads
 
 
 def test_output_is_indexed_and_keeps_the_run(tmp_path):
     source = toys.stored(tmp_path / "in.mzML", toys.mixed_run())
-    summary = process_file(ToyPicker(), source, tmp_path / "out.mzML", low_memory=True)
+    summary = process_file(ToyPicker(), source, tmp_path / "out.mzML")
     assert (summary.processed, summary.total, summary.points_after) == (2, 4, 6)
     on_disc = toys.pyopenms.OnDiscMSExperiment()
     assert on_disc.openFile(str(tmp_path / "out.mzML"))

@@ -19,11 +19,10 @@ def report_of(folder, name, *flags):
 
 
 @pytest.mark.parametrize("name", ["run.mzML", "run.mzML.gz"])
-@pytest.mark.parametrize("mode", ["inmemory", "lowmemory"])
-def test_the_page_shows_the_raw_profiles_of_the_picked_spectra(tmp_path, name, mode):
+def test_the_page_shows_the_raw_profiles_of_the_picked_spectra(tmp_path, name):
     run = toys.mixed_run()
     (tmp_path / "run.mzML.gz").write_bytes(gzip.compress(toys.stored(tmp_path / "run.mzML", run).read_bytes()))
-    heading, spectra = report_of(tmp_path, name, "-processOption", mode, "-algorithm:threshold", 600)
+    heading, spectra = report_of(tmp_path, name, "-algorithm:threshold", 600)
     assert dict(heading["facts"])["Result"] == "picked 2 of 4 spectra (4 peaks), skipped 2 (2 centroided)"
     assert [(each["key"], each["value"]) for each in heading["parameters"] if each["default"]] == [
         ("threshold", "600.0")

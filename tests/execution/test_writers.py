@@ -46,7 +46,7 @@ RUNS = {
 @pytest.mark.parametrize("kind", RUNS)
 def test_the_streamed_file_is_valid_and_has_what_find_features_gives(tmp_path, kind):
     source, out = toys.stored(tmp_path / "in.mzML", RUNS[kind]()), tmp_path / "out.featureXML"
-    process_file(ToyPicker(), source, out_features=out, low_memory=True)
+    process_file(ToyPicker(), source, out_features=out)
     toys.assert_valid(out, "FeatureXML_1_9.xsd")
     streamed, direct = loaded_features(out), ToyPicker().findFeatures(load(source))
     assert streamed.size() > 0

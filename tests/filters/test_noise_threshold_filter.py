@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from openms_peakplugins import noise_threshold
-from openms_peakplugins.filters.noise_threshold_filter import METHOD, NoiseThresholdSettings
+from openms_peakplugins.filters.noise_threshold_filter import METHOD, NoiseThresholdSettings, _with_flanks
 from openms_peakplugins.pickers import autopiquer
 from tests.methods.isotope_spectra import ft_spectrum
 from tests.support import nearest
@@ -61,3 +61,8 @@ def test_says_when_an_earlier_threshold_was_too_high():
 def test_constant_spectrum_has_nothing_to_keep(method, level):
     kept = METHOD.run(600 + 0.01 * np.arange(1000), np.full(1000, level), NoiseThresholdSettings(method=method))
     assert len(kept.mz) == 0
+
+
+def test_a_flank_ends_at_the_next_valley_on_either_side():
+    y = np.array([1.0, 3, 2, 4, 9, 4, 2, 3, 1])
+    assert np.flatnonzero(_with_flanks(y > 5, y, np.zeros(len(y)))).tolist() == [2, 3, 4, 5, 6]

@@ -1,5 +1,6 @@
 import numpy as np
 
+from openms_peakplugins import peaks_at
 from openms_peakplugins.methods import saturation
 from openms_peakplugins.methods.peaks import Peaks
 from openms_peakplugins.methods.signal import clean
@@ -17,3 +18,11 @@ def test_peaks_on_the_corners_become_one_that_lies_within_its_bounds():
     merged = saturation.merge_on_tops(peaks, SIGNAL, 9.0, np.array([[5, 11]]))
     assert (merged.mz.tolist(), merged.area.tolist()) == ([8], [20])
     assert merged.start[0] <= 8 <= merged.end[0]
+
+
+def test_the_height_is_the_measured_one_and_not_that_of_the_dome():
+    tops = saturation.find_flat_tops(SIGNAL.intensity)
+    domed = saturation.round_off(SIGNAL, tops)
+    assert domed.intensity[8] > 10
+    seen = peaks_at(domed, domed.intensity, np.array([8]), np.ones(1))
+    assert saturation.merge_on_tops(seen, domed, 9.0, tops).height.tolist() == [9]

@@ -30,6 +30,12 @@ def test_a_hole_in_a_trace_is_filled_with_its_background():
     assert np.all(clean(mz, np.full(800, 50.0)).intensity == 50)
 
 
+def test_a_drop_out_on_a_peak_is_closed_by_a_line():
+    mz = np.r_[np.arange(400), np.arange(404, 800)]
+    signal = clean(mz, 50 + 10 * np.maximum(50 - abs(mz - 420), 0))
+    assert signal.intensity[~signal.measured] == pytest.approx([350, 360, 370, 380])
+
+
 def test_a_time_of_flight_axis_through_zero_has_no_gaps():
     time = np.arange(-200.3, 3000)
     assert clean(np.sign(time) * time**2, np.ones(len(time))).measured.all()

@@ -27,9 +27,8 @@ def test_a_kernel_calls_a_subkernel_but_python_may_not():
         square(3)
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_during_a_kernel_raises_its_handlers_exception_and_does_not_crash(name, tmp_path):
-    (tmp_path / "interrupted.py").write_text(f"""
+def test_a_signal_during_a_kernel_raises_its_handlers_exception_and_does_not_crash(tmp_path):
+    (tmp_path / "interrupted.py").write_text("""
 import collections, signal, sys, threading
 import numpy as np
 from openms_peakplugins.numerics.arrays import kernel
@@ -46,17 +45,22 @@ def wait(flags):
 def interrupt():
     while not flags[0]:
         pass
-    signal.raise_signal(signal.{name})
+    signal.raise_signal(number)
     flags[1] = 1
 
-signal.signal(signal.{name}, lambda *_: sys.exit(42))
-flags = np.zeros(2)
-threading.Thread(target=interrupt).start()
-wait(flags)
+for number in (signal.SIGINT, signal.SIGTERM):
+    signal.signal(number, signal.default_int_handler)
+    flags = np.zeros(2)
+    threading.Thread(target=interrupt).start()
+    try:
+        wait(flags)
+    except KeyboardInterrupt:
+        continue
+    sys.exit("the signal was lost")
 """)
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
     done = subprocess.run([sys.executable, tmp_path / "interrupted.py"], env=environment, check=False, timeout=120)
-    assert done.returncode == 42
+    assert done.returncode == 0
 
 
 def test_loading_every_method_does_not_import_numba():

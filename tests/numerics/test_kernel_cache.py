@@ -61,16 +61,10 @@ def test_a_kernel_is_compiled_again_exactly_when_a_source_that_it_imports_change
     result, said = run(package)
     assert (result, "only on the first run" in said) == (20, True)
     (package / "unrelated.py").write_text("OTHER = 2\n")
-    assert run(package) == (20, "")
-    (package / "constants.py").write_text("FACTOR = 3\n")
+    upgrade_while_running = f"open({str(package / 'constants.py')!r}, 'w').write('FACTOR = 3')"
+    assert run(package, before=upgrade_while_running) == (20, "")
     assert run(package)[0] == 30
     assert [path.suffix for path in (package / "__pycache__").iterdir()] == [".nbc"]
-
-
-def test_an_upgrade_under_a_running_program_leaves_no_old_code_for_the_next(package):
-    upgrade = f"open({str(package / 'constants.py')!r}, 'w').write('FACTOR = 3')"
-    assert run(package, before=upgrade)[0] == 20
-    assert run(package)[0] == 30
 
 
 def test_a_damaged_cache_is_replaced(package):

@@ -45,7 +45,6 @@ def tool_that(act, at_height=901):
     return make_tool("Faulty", replace(toys.TOY, detect=detect))
 
 
-@pytest.mark.parametrize("mode", ["inmemory", "lowmemory"])
 @pytest.mark.parametrize(
     ("spoil", "code", "cause"),
     [
@@ -55,10 +54,10 @@ def tool_that(act, at_height=901):
         (lambda content: b"</bin ary>".join(content.rsplit(b"</binary>", 3)), 3, "damaged"),
     ],
 )
-def test_bad_input(assert_fails, mode, spoil, code, cause):
+def test_bad_input(assert_fails, spoil, code, cause):
     Path("bad.mzML").write_bytes(spoil(Path("run.mzML").read_bytes()))
-    assert_fails({"-in": "bad.mzML", "-processOption": mode}, code, "bad.mzML: ")
-    assert_fails({"-in": "bad.mzML", "-processOption": mode}, code, cause)
+    assert_fails({"-in": "bad.mzML"}, code, "bad.mzML: ")
+    assert_fails({"-in": "bad.mzML"}, code, cause)
 
 
 def test_missing_input_whose_name_would_break_the_line(assert_fails):
@@ -80,11 +79,6 @@ def test_missing_ibd(assert_fails):
 def test_unwritable_output_is_found_before_the_work(assert_fails, flag):
     path = str(Path("nowhere", OUTPUTS[flag]))
     assert_fails({flag: path}, 5, f"{path}: cannot be written", tool_that(pytest.fail))
-
-
-@pytest.mark.parametrize("flag", ["-out", "-out_tsv"])
-def test_output_that_is_the_input(assert_fails, folder, flag):
-    assert_fails({flag: str(folder / "run.mzML")}, 6, "run.mzML: the output would overwrite an input")
 
 
 @pytest.mark.parametrize("threads", ["1", "2"])

@@ -55,7 +55,8 @@ def test_large_runs_report_their_memory(measure):
     assert all(50 < float(rows[f"{run}, 2 threads"][-1]) < 2000 for run in ("to imzML", "to mzML", "mean spectrum"))
 
 
-def test_a_thresholded_run_is_timed_from_file_to_file(measure):
+def test_a_thresholded_run_is_timed_from_file_to_file(measure, monkeypatch):
+    monkeypatch.setattr("openms_peakplugins.evaluation.speed.lcms._REPEATS", 1)
     rows = measure("-parts", "lcms", "-scans", "5")
     assert 50 < float(rows["PeakPickerLMS"][-1]) < 2000
     assert ("PeakPickerHiRes" in rows) == bool(shutil.which("PeakPickerHiRes"))
