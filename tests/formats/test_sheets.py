@@ -147,6 +147,10 @@ def test_a_channel_is_no_group_and_a_fraction_no_replicate(saved):
         assert [group for *_, group in rows_of(saved(FILES.replace("2\t1\tb", "1\t2\tb")))] == ["", ""]
 
 
+def test_a_source_is_the_specimen_in_sdrf_alone(saved):
+    assert rows_of(saved("file,source name,group\na.mzML,serum,ill\n")) == [(("a.mzML",), "", "ill")]
+
+
 def test_sdrf(saved):
     header = "Source Name|characteristics[age]|assay name|comment[label]|comment[label]|comment[data file]"
     lines = [

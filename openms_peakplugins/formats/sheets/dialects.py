@@ -24,11 +24,12 @@ def as_plain_sheet(path: Path, rows: Rows) -> Rows:
 
 
 def _from_sdrf(table: Rows) -> Rows:
-    """The factor values together are the group."""
+    """The source is the specimen, and the factor values together are the group."""
     first = min(table)
     names = _names(table[first])
     factors = [place for place, name in enumerate(names) if name.startswith("factorvalue")]
-    plain = {first: ["group", *table.pop(first)]}
+    roles = {"sourcename": "specimen", "commentdatafile": "file"}
+    plain = {first: ["group", *map(roles.get, names, table.pop(first))]}
     for line, cells in table.items():
         known = ["" if cell.casefold() in _SDRF_BLANKS else cell for cell in cells]
         plain[line] = [", ".join(known[place] for place in factors if known[place]), *known]

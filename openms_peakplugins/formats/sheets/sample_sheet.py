@@ -16,13 +16,13 @@ from .reading import plain_name, read_cells
 
 # Of several names for one role, the first here is taken.
 _NAMES = {
-    "file": "commentdatafile file filename filepath path spectrafilepath rawfile datafile spectrumfile",
+    "file": "file filename filepath path spectrafilepath rawfile datafile spectrumfile",
     "folder": "folder directory dir plate",
     "spot": "spot spotname spotid well position target targetposition",
     "spectrum": "spectrum spectrumname nativeid",
     "index": "spectrumindex",
-    "specimen": "specimen sourcename replicateof sample samplename sampleid subject patient isolate strain "
-    "biologicalreplicate bioreplicate msstatsbioreplicate name id",
+    "specimen": "specimen replicateof sample samplename sampleid subject patient isolate strain biologicalreplicate "
+    "bioreplicate msstatsbioreplicate name id",
     "group": "group samplegroup condition msstatscondition class treatment species genotype phenotype diagnosis label",
 }
 _KEYS = ("folder", "file", "spot", "spectrum")
