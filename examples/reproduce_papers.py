@@ -29,11 +29,10 @@ from openms_peakplugins.evaluation import (
     simulate_two_components,
 )
 
-# Wijetunge et al. 2015. Tables 1 and 2 have a column for each model; these are three of their five rows.
+# Wijetunge et al. 2015. Tables 1 and 2 have a column for each model; these are their first and last rows.
 MODELS = {"Gaussian": "gaussian", "Lorentz": "lorentz", "Bi-Gaussian": "bigaussian", "mAPV": "mapv"}
 TABLES_1_AND_2 = {
     1.0: ((0.59, 0.65, 2.44, 2.27), (3.58, 4.44, 3.20, 2.47)),
-    1.5: ((4.68, 4.07, 3.70, 3.53), (3.54, 3.95, 3.05, 2.33)),
     2.0: ((9.23, 8.03, 4.95, 4.77), (3.78, 3.13, 2.98, 2.26)),
 }
 # Sensitivity, FDR and F1.

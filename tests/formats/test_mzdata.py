@@ -65,6 +65,9 @@ def test_a_byte_beyond_the_declared_numbers(path):
     path.write_text(re.sub("<data [^<]*", f'<data precision="32" endian="little" length="3">{data}', path.read_text()))
     assert points_of(load(path)) == [[[1, 2, 3]] * 2] * 2
     assert_as_pyopenms_reads(path)
+    path.write_text(path.read_text().replace(' length="3"', ""))
+    with refused(errors.InputCorruptError, path, "13 bytes, is no multiple of 4"):
+        load(path)
 
 
 def test_what_describes_a_spectrum_is_kept(path):

@@ -157,3 +157,8 @@ def test_streaming_does_not_hold_the_file(tmp_path):
     tracemalloc.stop()
     assert points == 2_000_000
     assert peak < path.stat().st_size / 5
+
+
+def test_the_format_of_a_parent_file_follows_from_its_name(tmp_path):
+    store(tmp_path / "a.mzML", load(write_run(tmp_path / "a.mzXML", scan(1, 1), HEADER.replace("a.raw", "a.wiff"))))
+    assert by_pyopenms(tmp_path / "a.mzML").getSourceFiles()[0].getFileType() == "ABI WIFF format"

@@ -4,7 +4,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from openms_peakplugins import InputCorruptError, InputEmptyError, PeakPluginsWarning
+from openms_peakplugins import IncompatibleDataError, InputCorruptError, InputEmptyError, PeakPluginsWarning
+from openms_peakplugins.formats.common import limits
 from openms_peakplugins.formats.sheets.mass_list import read_masses
 from openms_peakplugins.formats.sheets.sample_sheet import design_of_columns, read_design
 
@@ -112,6 +113,12 @@ def test_the_first_sheet_that_can_be_seen_is_read(tmp_path):
 def test_a_formula_that_was_never_calculated_is_refused(tmp_path, stored):
     with pytest.raises(InputCorruptError, match="formula in cell B3 has no stored value"):
         groups_in(workbook("ill", "=B2"), tmp_path, (b"<v/>", stored))
+
+
+def test_a_workbook_that_unpacks_beyond_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_WORKBOOK_BYTES", 1000)
+    with pytest.raises(IncompatibleDataError, match="unpacked workbook exceeds the limit"):
+        groups_in(workbook("ill"), tmp_path)
 
 
 def test_a_calculated_formula_gives_its_value(tmp_path):

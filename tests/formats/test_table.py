@@ -53,6 +53,13 @@ def test_a_table_is_what_its_extension_says(tmp_path, name, read):
     pd.testing.assert_frame_equal(read(tmp_path / name), pd.DataFrame(expected), check_exact=True)
 
 
+def test_a_workbook_keeps_what_an_array_held_when_it_was_written(tmp_path):
+    with open_table(tmp_path / "a.xlsx", ["x"]) as table:
+        table.write_columns([values := np.ones(1)])
+        values[0] = 2
+    assert pd.read_excel(tmp_path / "a.xlsx")["x"].tolist() == [1]
+
+
 def test_text_in_a_workbook_is_text(tmp_path):
     write_table(tmp_path / "a.xlsx", ["=1+1", "007", "#N/A", "a\x07", 7], [])
     cells = openpyxl.load_workbook(tmp_path / "a.xlsx").active[1]
