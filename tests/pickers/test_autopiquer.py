@@ -62,3 +62,9 @@ def test_maxima_in_the_rounding_error_are_no_peaks():
     known = known_spectrum([1010], [900], fwhm=0.1, noise=0, points=1500)
     known.intensity[1200] = 5e-324
     assert len(METHOD.run(known.mz, known.intensity)) == 1
+
+
+def test_without_noise_the_faintest_point_stands_in_for_it():
+    mz, intensity = 1000 + 0.01 * np.arange(3000), np.zeros(3000)
+    intensity[1500:1505] = [4, 50, 100, 50, 4]
+    assert METHOD.run(mz, intensity).snr.tolist() == [25]
