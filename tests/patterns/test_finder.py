@@ -85,6 +85,28 @@ def test_a_series_of_lipids_one_double_bond_apart(resolving_power):
     assert patterns.area == pytest.approx(true, rel=0.2)
 
 
+def test_weak_members_of_a_series_that_is_not_resolved():
+    random, found = np.random.default_rng(0), []
+    for seed in range(8):
+        ions = [
+            Ion(f"C{carbons}H{2 * carbons - 12 + 2 * step}NO8P", 1, top * random.lognormal(0, 0.2))
+            for carbons in (40, 42, 44, 46)
+            for step, top in enumerate([900, 3000, 350])
+        ]
+        patterns = find_patterns(picked(ions, 20_000, seed, area_error=0.01), isotope_table("lipid"))
+        found += matches(patterns, ions).any(axis=0).tolist()
+    assert np.mean(found) > 0.99
+
+
+def test_a_faint_pattern_is_surer_among_others_of_its_charge():
+    def quality(others):
+        ions = [Ion(peptide("PEPTIDEKAR"), 3, 8), *random_ions(40, [others], (500, 1500), 1, (100, 1000))]
+        patterns = find_patterns(picked(ions), PEPTIDES)
+        return patterns.quality[matches(patterns, ions)[:, 0]].sum()
+
+    assert 1 - quality(3) < (1 - quality(1)) / 3
+
+
 @pytest.mark.parametrize("resolving_power", [30_000, 300_000])
 def test_small_molecules_get_their_heteroatoms(resolving_power):
     """Caffeine, atrazine, sulfamethoxazole, diclofenac, a siloxane, bromazepam, bromhexine, chlorpromazine."""

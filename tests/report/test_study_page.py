@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.cluster import hierarchy
 
 from openms_peakplugins import PeakPluginsWarning, build_peak_table
 from openms_peakplugins.report.study.statistics import clustered, differences, principal_components
@@ -102,11 +101,13 @@ def test_differences_are_an_analysis_of_variance_corrected_for_their_number():
     assert found.separation[0] == pytest.approx(gap / np.sqrt(by_group.var(axis=1, ddof=1).mean()))
 
 
-def test_the_tree_and_the_components_are_those_of_scipy_and_numpy():
+def test_a_link_joins_the_places_of_its_leaves():
+    order, heights, places = clustered(np.array([[0.0], [10], [1]]))
+    assert (order, heights[0].tolist(), places[0].tolist()) == ([1, 0, 2], [0, 1, 1, 0], [1, 1, 2, 2])
+
+
+def test_the_components_are_those_of_numpy():
     points = np.random.default_rng(0).normal(size=(12, 5))
-    tree, drawn = clustered(points), hierarchy.dendrogram(hierarchy.linkage(points, "average"), no_plot=True)
-    assert tree.order.tolist() == drawn["leaves"]
-    assert np.array(sorted((10 * tree.places + 5).tolist())) == pytest.approx(np.array(sorted(drawn["icoord"])))
     left, singular, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
     scores, shares = principal_components(points, np.ones(12, bool), 3)
     assert np.abs(scores) == pytest.approx(np.abs(left * singular)[:, :3])

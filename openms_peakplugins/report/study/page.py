@@ -195,13 +195,13 @@ def _clusters(table: PeakTable, rows: Indices, columns: Indices, points: Floats)
     peaks = largest_columns(cells, np.ones(len(cells), bool), _CLUSTERED_PEAKS)
     roots = np.sqrt(np.maximum(np.nan_to_num(cells[:, peaks].astype(float)), 0))
     standard = (roots - roots.mean(axis=0)) / np.maximum(roots.std(axis=0), np.finfo(float).tiny)
-    tree, across = clustered(points[places]), clustered(standard.T).order
+    (down, heights, links), (across, _, _) = clustered(points[places]), clustered(standard.T)
     return {
-        "rows": places[tree.order].tolist(),
+        "rows": places[down].tolist(),
         "peaks": peaks[across].tolist(),
-        "scores": pack_rounded(standard[np.ix_(tree.order, across)], 0.01),
-        "heights": tree.heights.round(5).tolist(),
-        "places": tree.places.round(2).tolist(),
+        "scores": pack_rounded(standard[np.ix_(down, across)], 0.01),
+        "heights": heights.round(5).tolist(),
+        "places": links.round(2).tolist(),
     }
 
 

@@ -12,27 +12,12 @@ from ...study.quality import largest_columns
 LARGEST_PEAKS = 50
 
 
-@dataclass(frozen=True, eq=False)
-class Tree:
-    """`order` lists the leaves. Each row of `heights` and `places` has the four corners of one link."""
-
-    order: Indices
-    heights: Floats
-    places: Floats
-
-
-def clustered(points: Floats) -> Tree:
-    """By average linkage of Euclidean distances."""
+def clustered(points: Floats) -> tuple[list[int], Floats, Floats]:
+    """By average linkage of Euclidean distances: the order of the leaves, and each link's four heights and places."""
     if len(points) < 2:
-        return Tree(np.arange(len(points)), np.empty((0, 4)), np.empty((0, 4)))
-    links = scipy.cluster.hierarchy.linkage(points, "average")
-    order = scipy.cluster.hierarchy.leaves_list(links)
-    place, height = np.r_[np.argsort(order), np.zeros(len(links))], np.r_[np.zeros(len(points)), links[:, 2]]
-    ends = links[:, :2].astype(np.intp)
-    for number, pair in enumerate(ends, len(points)):
-        place[number] = place[pair].mean()
-    left, right = ends.T
-    return Tree(order, np.c_[height[left], links[:, 2], links[:, 2], height[right]], place[ends[:, [0, 0, 1, 1]]])
+        return list(range(len(points))), np.empty((0, 4)), np.empty((0, 4))
+    tree = scipy.cluster.hierarchy.dendrogram(scipy.cluster.hierarchy.linkage(points, "average"), no_plot=True)
+    return tree["leaves"], np.array(tree["dcoord"]), (np.array(tree["icoord"]) - 5) / 10  # its leaves are at 5, 15, ...
 
 
 def principal_components(points: Floats, rows: Mask, count: int) -> tuple[Floats, Floats]:
