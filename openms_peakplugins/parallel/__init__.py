@@ -1,1 +1,1 @@
-"""One ordered map, and the executors that it runs on. No other package starts threads or processes."""
+"""One ordered map, and the executors that it runs on. No other package shares out work."""
