@@ -36,10 +36,11 @@ _MOST_ATOMS = {"Cl": 6, "Br": 6, "S": 4, "Si": 8}
 _MIXTURES = ("ClBr", "Cl2Br", "ClBr2", "ClS", "Cl2S", "BrS")
 # Rough odds of having one such atom against none, and of each further one. A clear pattern outweighs them.
 _FIRST_ATOM = 0.1
-_NEXT_ATOM = 0.3
+_NEXT_ATOM = 0.5
 # In Da: the range of a table.
 _LIGHTEST = 30.0
 _HEAVIEST = 200_000.0
+_HEAVIEST_SMALL = 3000.0
 _MASS_RATIO = 1.04
 # A table ends at the mass whose distribution no longer fits into this many columns.
 _COLUMNS = 256
@@ -60,7 +61,7 @@ class _Variant(NamedTuple):
 def isotope_table(composition: str) -> IsotopeTable:
     """For a name in `COMPOSITIONS`, or a formula, which is scaled to each mass and is exact at its own."""
     masses, variants = _row_masses(composition), _variants(composition)
-    heights, offsets = map(np.array, zip(*(_distributions(each, masses) for each in variants), strict=True))
+    heights, offsets, levers = map(np.array, zip(*(_distributions(each, masses) for each in variants), strict=True))
     numbers, shares = np.arange(_COLUMNS), heights / np.maximum(heights.sum(axis=-1, keepdims=True), 1)
     spread = np.sqrt(np.maximum(shares @ numbers**2 - (shares @ numbers) ** 2, 0))
     steps = np.r_[CARBON_STEP, np.diff(offsets)[np.minimum(heights[..., 1:], heights[..., :-1]) > _VISIBLE]]
@@ -69,7 +70,16 @@ def isotope_table(composition: str) -> IsotopeTable:
     heteroatoms = np.array([[each.fixed.get(symbol, 0) for symbol in tried] for each in variants], np.intp)
     tallest = heights.argmax(axis=-1)
     return IsotopeTable(
-        masses, np.log(odds / odds.sum()), heteroatoms, heights, offsets, tallest, spread, steps.min(), steps.max()
+        masses,
+        np.log(odds / odds.sum()),
+        heteroatoms,
+        heights,
+        offsets,
+        levers,
+        tallest,
+        spread,
+        steps.min(),
+        steps.max(),
     )
 
 
@@ -92,7 +102,9 @@ def _row_masses(composition: str) -> Floats:
     mean_offset = sum(count * np.dot(*_isotopes(symbol)[1:]) for symbol, count in atoms.items())
     if mean_offset == 0:
         raise ParameterError(f"the composition {composition!r} has only one isotope, and so no pattern")
-    heaviest = min(_HEAVIEST, unit_mass * (_COLUMNS / 2) / mean_offset)
+    heaviest = min(
+        _HEAVIEST_SMALL if composition == "small_molecule" else _HEAVIEST, unit_mass * (_COLUMNS / 2) / mean_offset
+    )
     first, last = (math.floor(math.log(mass / unit_mass, _MASS_RATIO)) for mass in (_LIGHTEST, heaviest))
     return unit_mass * _MASS_RATIO ** np.arange(first, max(last, first + 1) + 1)
 
@@ -122,28 +134,30 @@ def _isotopes(symbol: str) -> tuple[float, Floats, Floats]:
     return masses[0], masses - masses[0], shares / shares.sum()
 
 
-def _distributions(variant: _Variant, masses: Floats) -> tuple[Floats, Floats]:
-    """The heights and mean mass offsets of the isotopes, for each mass; no heights if the fixed atoms outweigh it.
+def _distributions(variant: _Variant, masses: Floats) -> tuple[Floats, Floats, Floats]:
+    """The heights, mean offsets and levers of the isotopes for each mass; no heights if the fixed atoms outweigh it.
 
-    A molecule's distribution is the convolution of its atoms', and so a product of Fourier transforms. The transform
-    of share times offset follows by the product rule. A fraction of an atom is one in that share of molecules.
+    A molecule's distribution is the convolution of its atoms', and so a product of Fourier transforms. The transforms
+    of share times offset or lever follow by the product rule. A fraction of an atom is one in that share of molecules.
     """
     units = np.maximum(masses - _mass(variant.fixed), 0)[:, None] / _mass(variant.scaled)
     counts = [(symbol, count * units) for symbol, count in variant.scaled.items()] + list(variant.fixed.items())
     total = np.ones((len(masses), _COLUMNS // 2 + 1), complex)
-    weighted = np.zeros_like(total)
+    weighted = np.zeros((2, *total.shape), complex)
     for symbol, count in counts:
         _, offsets, shares = _isotopes(symbol)
-        one, one_weighted = _transform(offsets, shares), _transform(offsets, shares * offsets)
+        levers = np.zeros(len(offsets)) if symbol in variant.fixed else np.rint(offsets)
+        one, *one_weighted = (_transform(offsets, shares * each) for each in (1, offsets, levers))
         whole, fraction = np.divmod(count, 1.0)
         power, last = one**whole, 1 - fraction + fraction * one
         derivative = whole * one ** np.maximum(whole - 1, 0) * last + power * fraction
-        total, weighted = total * power * last, weighted * power * last + total * derivative * one_weighted
-    shares, offset_sums = np.fft.irfft(total), np.fft.irfft(weighted)
+        weighted = weighted * power * last + total * derivative * np.array(one_weighted)[:, None]
+        total = total * power * last
+    shares = np.fft.irfft(total)
     heights = shares / shares.max(axis=1, keepdims=True)
     is_there = (heights > _FAINTEST) & (units > 0)
-    offsets = np.divide(offset_sums, shares, out=np.tile(np.arange(float(_COLUMNS)), (len(masses), 1)), where=is_there)
-    return np.where(is_there, heights, 0.0), offsets
+    offsets, levers = np.where(is_there, np.fft.irfft(weighted) / np.where(is_there, shares, 1), np.arange(_COLUMNS))
+    return np.where(is_there, heights, 0.0), offsets, levers
 
 
 def _transform(offsets: Floats, values: Floats) -> NDArray[np.complex128]:

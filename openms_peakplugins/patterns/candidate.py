@@ -6,10 +6,10 @@ without it. Errors follow Student's t, so that one disturbed isotope does not re
 
 import math
 
-from ..numerics.arrays import Floats, Record, Records, leaf
+from ..numerics.arrays import Record, Records, leaf
 from .fine_structure import isotope_of_line
 from .records import MOST_CLAIMS, NONE, Calibration, Search
-from .table import nearest_row
+from .table import IsotopeTable, nearest_row
 
 # `t_density` is written out for this number.
 DEGREES_OF_FREEDOM = 5.0
@@ -58,7 +58,7 @@ def weigh(pattern: Record, state: Search) -> tuple[float, int]:
     table, peaks, isotopes, seed = state.table, state.peaks, state.isotopes, state.peaks[pattern.seed]
     pattern.mass = rough_mass(pattern, peaks)
     row = nearest_row(table.masses, pattern.mass)
-    count = _lay_out(pattern, seed, table.heights[pattern.variant, row], table.offsets[pattern.variant, row], isotopes)
+    count = _lay_out(pattern, seed, table, row, isotopes)
     if count < 2 or pattern.mass < 1:
         return -math.inf, 0
     at_seed = pattern.seed_number - isotopes[0].number
@@ -96,8 +96,10 @@ def tilt_variance(calibration: Calibration, mass: float) -> float:
 
 
 @leaf
-def _lay_out(pattern: Record, seed: Record, heights: Floats, offsets: Floats, isotopes: Records) -> int:
+def _lay_out(pattern: Record, seed: Record, table: IsotopeTable, row: int, isotopes: Records) -> int:
     """List the isotopes that could show, given the seed's area, and return their count."""
+    at = pattern.variant, row
+    heights, offsets, levers = table.heights[at], table.offsets[at], table.levers[at]
     number, free = pattern.seed_number, seed.area - seed.claimed
     if heights[number] <= 0 or free <= 0:
         return 0
@@ -110,7 +112,8 @@ def _lay_out(pattern: Record, seed: Record, heights: Floats, offsets: Floats, is
     for k in range(first, last + 1):
         isotope = isotopes[k - first]
         isotope.number, isotope.height, isotope.offset = k, heights[k], offsets[k] / pattern.charge
-        isotope.expected, isotope.other_lines = free * heights[k] / heights[number], 0.0
+        isotope.expected, isotope.lever = free * heights[k] / heights[number], levers[k] - levers[number]
+        isotope.other_lines = 0.0
         isotope.peak, isotope.position_odds, isotope.is_covered = (pattern.seed if k == number else NONE), 1.0, True
     return last - first + 1
 
@@ -201,7 +204,7 @@ def _fit(
     scale = (seed.area - seed.claimed) / isotopes[pattern.seed_number - isotopes[0].number].height
     tilt, determinant, area_weight = calibration.tilt, 1.0, 1.0
     for step in range(_MOST_STEPS):
-        pattern.top = _predict(isotopes, count, pattern.seed_number, scale, tilt + row_tilt, calibration.area_floor)
+        pattern.top = _predict(isotopes, count, scale, tilt + row_tilt, calibration.area_floor)
         area_weight, mixed, tilt_weight, area_pull, tilt_pull = _normal_equations(pattern, peaks, isotopes, count)
         prior_weight = t_weight(tilt - calibration.tilt, prior_variance)
         pattern.tilt_variance = area_weight / max(area_weight * tilt_weight - mixed * mixed, 1e-9 * area_weight)
@@ -220,13 +223,12 @@ def _fit(
 
 
 @leaf
-def _predict(isotopes: Records, count: int, pivot: int, scale: float, tilt: float, floor: float) -> float:
+def _predict(isotopes: Records, count: int, scale: float, tilt: float, floor: float) -> float:
     """Fill in the expected areas and their variances, and return the largest area."""
-    factor, ratio, top = scale * math.exp(tilt * (isotopes[0].number - pivot)), math.exp(tilt), 0.0
-    for index in range(count):
-        isotopes[index].expected = factor * isotopes[index].height
-        top = max(top, isotopes[index].expected)
-        factor *= ratio
+    top = 0.0
+    for isotope in isotopes[:count]:
+        isotope.expected = scale * isotope.height * math.exp(tilt * isotope.lever)
+        top = max(top, isotope.expected)
     for index in range(count):
         isotopes[index].model_variance = floor * top * isotopes[index].expected
     return top
@@ -250,7 +252,7 @@ def _normal_equations(
         else:
             continue
         weight = t_weight(residual, variance + isotope.model_variance) * isotope.expected
-        lever = isotope.number - pattern.seed_number
+        lever = isotope.lever
         area_weight += weight * isotope.expected
         mixed += weight * isotope.expected * lever
         tilt_weight += weight * isotope.expected * lever * lever

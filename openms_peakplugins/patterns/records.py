@@ -44,6 +44,7 @@ ISOTOPE = _record(
         ("peak", np.intp),
         ("height", float),  # as in the table
         ("offset", float),  # from the monoisotopic m/z
+        ("lever", float),  # as in the table, less the seed's
         ("position_odds", float),  # how much likelier the peak's m/z is for this isotope than by chance
         ("other_lines", float),  # the area of its lines beside that peak, where fine structure is resolved
         ("is_covered", np.bool_),  # the peak is too near for the isotope to show beside it

@@ -20,6 +20,7 @@ class IsotopeTable(NamedTuple):
         heteroatoms: for each variant, how many atoms of each of `HETEROATOMS` it has. No columns if none is tried.
         heights: each isotope's abundance over that of the row's tallest.
         offsets: how much heavier each isotope is than the monoisotopic one, in Da.
+        levers: how much of each isotope's number a tilt acts on: all but what the heteroatoms add.
         tallest: the column of each row's tallest isotope.
         spread: the standard deviation of each row's isotope numbers.
         least_step, largest_step: the range of the distances between neighbouring isotopes, in Da.
@@ -30,6 +31,7 @@ class IsotopeTable(NamedTuple):
     heteroatoms: Indices
     heights: Floats
     offsets: Floats
+    levers: Floats
     tallest: Indices
     spread: Floats
     least_step: float

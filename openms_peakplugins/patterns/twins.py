@@ -40,10 +40,11 @@ def find_twins(pattern: Record, twin: Record, state: Search) -> int:
     if table.spread[variant, row] > _WIDEST:
         return 0
     count = _lay_comb(pattern, state, row)
-    template, tallest = state.template[:count], table.tallest[variant, row]
+    template, levers = state.template[:count], table.levers[variant, row]
+    pivot = levers[table.tallest[variant, row]]
     tilt = state.calibration.tilt + math.log(max(pattern.mass / table.masses[row], 0.5))
     for number in range(count):
-        template[number] = table.heights[variant, row, number] * math.exp(tilt * (number - tallest))
+        template[number] = table.heights[variant, row, number] * math.exp(tilt * (levers[number] - pivot))
     least_misfit = _fit_pair(seed, state, template, _REACH, _REACH)[0]
     if least_misfit < _MISFIT:
         return 0
@@ -58,8 +59,8 @@ def find_twins(pattern: Record, twin: Record, state: Search) -> int:
                 continue
             least_misfit = min(least_misfit, misfit)
             _clear(comb, count)
-            _add(pattern, state, template, tallest, one, top)
-            _add(pattern, state, template, tallest, other, other_top)
+            _add(pattern, state, template, levers, pivot, one, top)
+            _add(pattern, state, template, levers, pivot, other, other_top)
             log_odds = log_prior + compare(state.peaks, comb, count, seed.limit)[0]
             if log_odds > best:
                 best, choice = log_odds, (one, other, top)
@@ -71,7 +72,7 @@ def find_twins(pattern: Record, twin: Record, state: Search) -> int:
     _set_seed(twin, comb, template, other)
     _set_seed(pattern, comb, template, one)
     _clear(comb, count)
-    _add(pattern, state, template, tallest, one, top)
+    _add(pattern, state, template, levers, pivot, one, top)
     return count
 
 
@@ -124,13 +125,15 @@ def _clear(comb: Records, count: int) -> None:
 
 
 @leaf
-def _add(pattern: Record, state: Search, template: Floats, tallest: int, place: int, top: float) -> None:
+def _add(
+    pattern: Record, state: Search, template: Floats, levers: Floats, pivot: float, place: int, top: float
+) -> None:
     """Add a twin to the comb. No tilt is fitted to it, so the tilt's variance goes into that of its isotopes."""
     floor, of_tilt = state.calibration.area_floor, tilt_variance(state.calibration, pattern.mass)
     for number in range(len(template) - place):
         isotope, expected = state.isotopes[place + number], top * template[number]
         isotope.expected += expected
-        isotope.model_variance += floor * top * expected + of_tilt * ((number - tallest) * expected) ** 2
+        isotope.model_variance += floor * top * expected + of_tilt * ((levers[number] - pivot) * expected) ** 2
 
 
 @leaf

@@ -109,23 +109,28 @@ def test_a_faint_pattern_is_surer_among_others_of_its_charge():
 
 @pytest.mark.parametrize("resolving_power", [30_000, 300_000])
 def test_small_molecules_get_their_heteroatoms(resolving_power):
-    """Caffeine, atrazine, sulfamethoxazole, diclofenac, a siloxane, bromazepam, bromhexine, chlorpromazine."""
-    formulas = [
-        "C8H10N4O2",
-        "C8H14ClN5",
-        "C10H11N3O3S",
-        "C14H11Cl2NO2",
-        "C9H22O3Si2",
-        "C14H10BrN3O",
-        "C14H20Br2N2",
-        "C17H19ClN2S",
-    ]
-    ions = sorted((FineIon(formula, 1, 10_000) for formula in formulas), key=lambda ion: ion.mz)
+    formulas = {
+        "caffeine": "C8H10N4O2",
+        "atrazine": "C8H14ClN5",
+        "sulfamethoxazole": "C10H11N3O3S",
+        "diclofenac": "C14H11Cl2NO2",
+        "bromazepam": "C14H10BrN3O",
+        "chlorpromazine": "C17H19ClN2S",
+        "bromhexine": "C14H20Br2N2",
+        "siloxane": "C12H36O6Si6",
+    }
+    ions = [FineIon(formula, 1, 10_000) for formula in formulas.values()]
     patterns = find_patterns(picked(ions, resolving_power, false_peaks=20), isotope_table("small_molecule"))
     assert matches(patterns, ions, ppm=3).tolist() == np.eye(len(ions), dtype=bool).tolist()
     atoms = [pyopenms.EmpiricalFormula(ion.formula).getElementalComposition() for ion in ions]
     for symbol, name in {"Cl": "chlorine", "Br": "bromine", "S": "sulfur", "Si": "silicon"}.items():
         assert patterns.to_dataframe()[name].tolist() == [each.get(symbol, 0) for each in atoms]
+
+
+def test_little_carbon_does_not_pass_for_chlorine():
+    acetyl_coenzyme_a = FineIon("C23H38N7O17P3S", 1, 10_000)
+    atoms = find_patterns(picked([acetyl_coenzyme_a], 150_000), isotope_table("small_molecule")).heteroatoms
+    assert atoms["chlorine"].tolist() == [0] and atoms["sulfur"][0] in (1, 2)
 
 
 def test_patterns_of_two_charges_share_their_peaks():

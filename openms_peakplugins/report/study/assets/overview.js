@@ -52,6 +52,7 @@ async function showMeans(study, view) {
   const { highest, separation, q } = study.differences ?? {};
   const marks = (group) => (peak) => highest?.[peak] === group && separation[peak] > 1 && !(q[peak] > 0.05);
   const [traces, annotations, axes] = [[], [], {}];
+  const top = Math.max(...view.curves.map(([, y]) => y.reduce((most, value) => Math.max(most, value))));
   for (const [lane, [group, y]] of view.curves.entries()) {
     const [number, color] = [lane ? lane + 1 : "", colourOf(study, group)];
     const [yref, name] = [`y${number}`, literal(study.groups[group] ?? "all spectra")];
@@ -59,8 +60,9 @@ async function showMeans(study, view) {
     axes[`yaxis${number}`] = axis("", lane ? { matches: "y" } : {});
     annotations.push({ text: name, xref: "paper", x: 1, yref: `${yref} domain`, y: 1, showarrow: false, font: { color } });
     const markers = indices(0, view.mz.length).filter(marks(group)).sort((a, b) => separation[b] - separation[a]);
-    for (const [place, peak] of markers.slice(0, MARKERS_LABELLED).sort((a, b) => a - b).entries()) {
-      const tip = { x: view.mz[peak], y: y[study.peaks.means.centres[peak]], yref, ax: 0, ay: -14 - 13 * place };
+    for (const [place, peak] of markers.slice(0, MARKERS_LABELLED).entries()) {
+      const tip = { x: view.mz[peak], y: y[study.peaks.means.centres[peak]], yref, ax: 0, ayref: yref };
+      tip.ay = top * (1 - 0.2 * place);
       annotations.push({ ...tip, text: study.peaks.names[peak], arrowhead: 0, arrowwidth: 0.5, font: { size: 10 } });
     }
   }
