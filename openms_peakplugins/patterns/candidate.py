@@ -167,6 +167,8 @@ def _gather_lines(pattern: Record, peaks: Records, isotopes: Records, count: int
             continue
         isotope, area, moment = isotopes[index], area + peak.area, moment + peak.area * peak.mz
         tallest = row if peak.area > peaks[tallest].area else tallest
+        if isotope.peak != NONE and peaks[isotope.peak].claims and peaks[isotope.peak].area > area:
+            continue  # its main line is shared with another pattern, and stays
         residual = moment / area - seed.mz + isotopes[at_seed].offset - isotope.offset
         variance = seed.mz_variance + peaks[tallest].mz_variance + (index - at_seed) * STEP_VARIANCE / pattern.charge**2
         isotope.peak, isotope.other_lines, isotope.is_covered = tallest, area - peaks[tallest].area, True

@@ -16,6 +16,8 @@ from .twins import find_twins
 _HOPELESS = 20.0
 # The same for the next seed number, which is then under 1% as likely as the best.
 _FALLEN_OFF = 5.0
+# Over the tallest isotope. A lower one is not taken for the tallest.
+_LOWEST_SUMMIT = 0.5
 # In standard deviations: so much of a claimed peak must be free for it to be a seed again.
 EXCESS = 3.0
 # Each round of fitting overlapping patterns can split each of them into twins, so a series can grow eightfold.
@@ -89,8 +91,11 @@ def _choose_variant(pattern: Record, state: Search, rival: float, is_new: bool) 
     row = nearest_row(state.table.masses, state.peaks[pattern.seed].mz * pattern.charge)
     start = pattern.seed_number
     for variant in range(len(state.table.log_priors)):
-        pattern.variant, pattern.seed_number = variant, (state.table.tallest[variant, row] if is_new else start)
-        total = np.logaddexp(total, _walk(pattern, state, max(rival, total) - _HOPELESS))
+        pattern.variant, tallest = variant, state.table.tallest[variant, row]
+        for step in (0, -2, 2):
+            pattern.seed_number = (tallest if is_new else start) + step
+            if step == 0 or (is_new and _is_summit(state.table.heights[variant, row], pattern.seed_number)):
+                total = np.logaddexp(total, _walk(pattern, state, max(rival, total) - _HOPELESS))
         if total < rival - _FALLEN_OFF and state.table.heteroatoms.size == 0:
             break  # without heteroatoms, variants are too alike to make up for that
     best = start
@@ -99,6 +104,12 @@ def _choose_variant(pattern: Record, state: Search, rival: float, is_new: bool) 
             best = number
     pattern.seed_number, pattern.variant = best, numbers[best].variant
     return total
+
+
+@leaf
+def _is_summit(heights: Floats, number: int) -> bool:
+    """With halogens every second isotope is one, and noise decides which is the seed. No walk crosses the valleys."""
+    return number >= 0 and heights[number] > max(_LOWEST_SUMMIT, heights[number + 1], heights[abs(number - 1)])
 
 
 @leaf

@@ -108,7 +108,8 @@ def test_a_faint_pattern_is_surer_among_others_of_its_charge():
 
 
 @pytest.mark.parametrize("resolving_power", [30_000, 300_000])
-def test_small_molecules_get_their_heteroatoms(resolving_power):
+@pytest.mark.parametrize("seed", range(4))
+def test_small_molecules_get_their_heteroatoms(resolving_power, seed):
     formulas = {
         "caffeine": "C8H10N4O2",
         "atrazine": "C8H14ClN5",
@@ -120,7 +121,7 @@ def test_small_molecules_get_their_heteroatoms(resolving_power):
         "siloxane": "C12H36O6Si6",
     }
     ions = [FineIon(formula, 1, 10_000) for formula in formulas.values()]
-    patterns = find_patterns(picked(ions, resolving_power, false_peaks=20), isotope_table("small_molecule"))
+    patterns = find_patterns(picked(ions, resolving_power, seed, 20), isotope_table("small_molecule"))
     assert matches(patterns, ions, ppm=3).tolist() == np.eye(len(ions), dtype=bool).tolist()
     atoms = [pyopenms.EmpiricalFormula(ion.formula).getElementalComposition() for ion in ions]
     for symbol, name in {"Cl": "chlorine", "Br": "bromine", "S": "sulfur", "Si": "silicon"}.items():
