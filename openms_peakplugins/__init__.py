@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .execution.study.peak_table import build_peak_table as build_peak_table
     from .execution.study.peak_table import find_study_peaks as find_study_peaks
     from .execution.study.peak_table import quantify_peaks as quantify_peaks
+    from .execution.study.transformer import PeakTableBuilder as PeakTableBuilder
     from .formats import load as load
     from .formats import open_sink as open_sink
     from .formats import open_source as open_source
@@ -90,6 +91,7 @@ _HOMES = {
     "build_peak_table": ".execution.study.peak_table",
     "find_study_peaks": ".execution.study.peak_table",
     "quantify_peaks": ".execution.study.peak_table",
+    "PeakTableBuilder": ".execution.study.transformer",
     "PeakTable": ".openms.study.peak_table",
     "pick_mean_spectrum": ".openms.study.mean_spectrum",
     "process_mean_spectrum": ".execution.study.mean_spectrum",

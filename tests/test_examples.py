@@ -50,6 +50,10 @@ def test_maldi_profiling_finds_the_markers_alone(example, tmp_path):
     assert (tmp_path / "study.html").exists()
 
 
+def test_second_plate_names_every_species(example):
+    assert numbers("# of # spots", example("second_plate")).tolist() == [[12, 12]]
+
+
 def test_top_down_finds_the_eight_masses_in_a_file_of_a_twentieth(example):
     printed = example("top_down")
     assert numbers("compressed to #%", printed)[0] < 5

@@ -9,6 +9,7 @@ from .peaks import Peaks
 from .signal import Signal
 
 _SHORTEST_TOP = 3
+NOTE = "flat tops at the highest intensity look saturated: their heights are too low and their areas are estimates"
 NO_TOPS = np.empty((0, 2), np.intp)
 
 
@@ -53,6 +54,5 @@ def merge_on_tops(peaks: Peaks, domed: Signal, clip: float, tops: Indices) -> Pe
         rise = domed.intensity[first : last + 1].max() - clip
         if height[tallest] > rise:
             height[tallest] -= rise
-    note = "flat tops at the highest intensity look saturated: their heights are too low and their areas are estimates"
     start, end = np.minimum(peaks.start, mz), np.maximum(peaks.end, mz)
-    return replace(peaks, mz=mz, height=height, area=area, start=start, end=end).select(keep).with_notes(note)
+    return replace(peaks, mz=mz, height=height, area=area, start=start, end=end).select(keep).with_notes(NOTE)

@@ -163,8 +163,8 @@ def _filled(run: dict[str, Any], spectra: list[str]) -> str:
     )
 
 
-def asset(name: str, package: str | None = __package__) -> str:
-    return files(package).joinpath("assets", name).read_text(encoding="ascii")
+def asset(name: str, package: str | None = None) -> str:
+    return files(package or __name__.rpartition(".")[0]).joinpath("assets", name).read_text(encoding="ascii")
 
 
 @cache

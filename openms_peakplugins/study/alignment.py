@@ -12,7 +12,7 @@ from ..numerics.ranges import members_of_ranges
 from .clusters import cluster_numbers, nearest
 from .grid import BINS_PER_FWHM
 from .landmarks import Landmarks
-from .robust import robust_fit
+from .robust import robust_fit, spread
 from .warps import EXPECTED_SIZES, Warps
 
 # In bins: landmarks this close are one peak, and a fit looks for partners within each of these distances in turn.
@@ -20,8 +20,14 @@ _SAME_PEAK = 0.5 * BINS_PER_FWHM
 _GATES = BINS_PER_FWHM * np.array([1.0, 1.0, 0.5])
 _MOST_IN_REFERENCE = 600
 _MOST_VOTERS = 60
-# A warp is refused if unrelated spectra would match as well more often than this.
-_CHANCE = 0.01
+# A warp must make the landmarks this many times as likely as chance does. Chance gets there at most once in so many.
+_LEAST_ODDS = 100.0
+# In bins: how far the landmarks of one peak lie apart in aligned real spectra, where neighbours pull them.
+_SCATTER = 0.1 * BINS_PER_FWHM
+# The shares of its landmarks that a related spectrum may have in common with the reference.
+_SHARED = np.array([0.1, 0.4, 0.9])
+# In bins: the density of the reference's landmarks is taken within this distance.
+_SURROUNDINGS = 25 * BINS_PER_FWHM
 # What a vote loses at the largest shift, so that the nearer of two equal matches wins.
 _FAR_PENALTY = 0.1
 # What a vote counts for in the next cell: the height of a Gaussian peak a quarter of its FWHM from the apex.
@@ -61,7 +67,7 @@ class Reference:
     @classmethod
     def learn(cls, warps: Warps, spectra: Sequence[Landmarks], reach: float) -> Self:
         """Spectra join one by one, the richest first, so a kind that shares no peak with the rest brings its own."""
-        spectra = sorted(spectra, key=len, reverse=True)
+        spectra = sorted(spectra, key=lambda each: np.sqrt(each.snr).sum(), reverse=True)
         # One spectrum may lie at one extreme and another at the other.
         reference = cls(warps, spectra[0], EXPECTED_SIZES, 2 * reach)
         placed = [spectra[0]]
@@ -73,25 +79,31 @@ class Reference:
         found = np.array([match.warp for match in matches if match.landmarks] or [warps.none])
         centre = _trimmed_mean(found)
         placed = [reference._moved(each, match.warp - centre) for each, match in zip(spectra, matches, strict=True)]
-        sizes = np.maximum(np.sqrt(np.mean((found - centre) ** 2, axis=0)), _LEAST_FREEDOM * EXPECTED_SIZES)
+        sizes = np.maximum([spread(term) for term in (found - centre).T], _LEAST_FREEDOM * EXPECTED_SIZES)
         return cls(warps, _shared(placed), sizes, reach)
 
     def match(self, landmarks: Landmarks) -> Match:
-        """The warp of a spectrum; none, with no landmarks, if they match no better than by chance."""
+        """The warp of a spectrum. Without evidence it has none, and no landmarks either unless they are in place."""
         if len(landmarks) == 0 or len(self.landmarks) == 0:
             return Match(self.warps.none)
         position, errors = landmarks.position, landmarks.error
         warp = self._vote(landmarks.clearest(_MOST_VOTERS))
         shift = self.warps.shift(warp, position)
         for gate in _GATES:
-            partner = self.landmarks.position[nearest(self.landmarks.position, position - shift)]
+            partners = nearest(self.landmarks.position, position - shift)
+            partner, doubt = self.landmarks.position[partners], np.hypot(errors, self.landmarks.error[partners])
             paired = np.abs(position - shift - partner) < gate
-            warp = robust_fit(
-                self.warps.basis(partner[paired]), (position - partner)[paired], errors[paired], self.sizes
-            )
+            basis = self.warps.basis(partner[paired])
+            warp = robust_fit(basis, (position - partner)[paired], doubt[paired], self.sizes)
             shift = self.warps.shift(warp, partner)
-        if not self._is_beyond_chance(position - shift, int(paired.sum()), warp):
-            return Match(self.warps.none)
+        # Each term could have had any value up to its own, and a large one is less likely in the first place.
+        tries = 2 * np.log1p(np.abs(warp) / _SCATTER).sum()
+        if self._evidence(position - shift, np.hypot(errors, _SCATTER)) - tries < math.log(_LEAST_ODDS):
+            warp, shift = self.warps.none, np.zeros(len(position))
+            partner = self.landmarks.position[nearest(self.landmarks.position, position)]
+            paired = np.abs(position - partner) < _SAME_PEAK
+            if paired.mean() < 0.5 or self._evidence(position, np.full(len(position), _SAME_PEAK / 2)) < 0:
+                return Match(warp)
         grid, partner = self.warps.grid, partner[paired]
         ppm = 1e6 * grid.step_at(partner) / np.abs(grid.mz_at(partner))
         before, after = np.median(np.abs([position[paired] - partner, (position - shift)[paired] - partner]) * ppm, 1)
@@ -110,25 +122,20 @@ class Reference:
         )
         return warp
 
-    def _is_beyond_chance(self, position: Floats, matched: int, warp: Floats) -> bool:
-        """By the binomial tail, times the number of warps that are no larger than this one."""
-        if matched == 0:
-            return False
-        reference, around = self.landmarks.position, max(self.reach, 10 * BINS_PER_FWHM)
-        near = np.searchsorted(reference, position + around) - np.searchsorted(reference, position - around)
-        luck, share = min(float(near.mean()) * _SAME_PEAK / around, 0.99), matched / len(position)
-        if share <= luck:
-            return False
-        # Chernoff's bound of the tail.
-        surprise = matched * math.log(share / luck)
-        if share < 1:
-            surprise += (len(position) - matched) * math.log((1 - share) / (1 - luck))
-        tries = np.prod(1 + np.abs(warp[:2]) / _SAME_PEAK)
-        return bool(surprise > math.log(tries / _CHANCE) or tries < 2)
+    def _evidence(self, position: Floats, errors: Floats) -> float:
+        """ln of how much likelier these positions are if they share peaks with the reference than if they do not."""
+        reference = self.landmarks.position
+        distance = position - reference[nearest(reference, position)]
+        first, stop = np.searchsorted(reference, [position - _SURROUNDINGS, position + _SURROUNDINGS])
+        by_chance = np.maximum(stop - first, 1) / (2 * _SURROUNDINGS)
+        if_shared = np.exp(-0.5 * (distance / errors) ** 2) / (math.sqrt(2 * math.pi) * errors)
+        each_share = np.log1p(_SHARED[:, None] * (if_shared / by_chance - 1)).sum(axis=1)
+        return float(np.logaddexp.reduce(each_share)) - math.log(len(_SHARED))
 
     def _moved(self, landmarks: Landmarks, warp: Floats) -> Landmarks:
         position = landmarks.position
-        return Landmarks(position - self.warps.shift(warp, position - self.warps.shift(warp, position)), landmarks.snr)
+        shift = self.warps.shift(warp, position - self.warps.shift(warp, position))
+        return replace(landmarks, position=position - shift)
 
 
 def _trimmed_mean(warps: Floats) -> Floats:
@@ -144,15 +151,19 @@ def _shared(spectra: Sequence[Landmarks]) -> Landmarks:
 
 
 def _merged(spectra: Sequence[Landmarks], fewest: int = 1) -> Landmarks:
-    """One landmark for each cluster of `fewest` or more. S/N adds up in squares, as in a sum of spectra."""
+    """One landmark for each cluster of `fewest` or more. S/N adds up in squares, as in a sum of spectra.
+
+    Its error is twice the scatter of its members: their distance, where different kinds have peaks side by side.
+    """
     position, snr = np.hstack([[each.position, each.snr] for each in spectra])
     if len(position) == 0:
         return spectra[0]
-    cluster = cluster_numbers(position, snr, _SAME_PEAK)
+    cluster = cluster_numbers(position, snr, 3 * _SCATTER)
     centres = np.bincount(cluster, snr * position) / np.bincount(cluster, snr)
-    order = np.argsort(centres)
-    order = order[np.bincount(cluster)[order] >= fewest]
-    return Landmarks(centres[order], np.sqrt(np.bincount(cluster, snr**2))[order]).clearest(_MOST_IN_REFERENCE)
+    counts, order = np.bincount(cluster), np.argsort(centres)
+    scatter = np.sqrt(np.bincount(cluster, (position - centres[cluster]) ** 2) / counts)
+    columns = np.array([centres, np.sqrt(np.bincount(cluster, snr**2)), 2 * scatter])
+    return Landmarks(*columns[:, order[counts[order] >= fewest]]).clearest(_MOST_IN_REFERENCE)
 
 
 def _pairs_within(one: Floats, other: Floats, distance: float) -> tuple[Indices, Indices]:

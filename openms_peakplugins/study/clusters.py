@@ -1,11 +1,12 @@
 """Which positions on a line belong together."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats, Indices, kernel
 
 
-def nearest(rising: Floats, wanted: Floats) -> Indices:
+def nearest(rising: Floats, wanted: NDArray) -> Indices:
     """For each wanted value, the index of the nearest of the rising ones."""
     return np.searchsorted((rising[:-1] + rising[1:]) / 2, wanted)
 

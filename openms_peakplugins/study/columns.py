@@ -1,6 +1,7 @@
 """The columns of a table: the peaks as a user sees them, targets, isotope patterns, and their names."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +11,17 @@ from ..numerics.arrays import Floats, Indices, Mask
 from ..patterns.result import Patterns
 from .calibration import Calibration
 from .clusters import leaders, nearest
-from .finding import RESOLVABLE, Found, is_clear
+from .finding import Found
+from .grid import BINS_PER_FWHM
 from .model import PeakModel
 
 # The standard error of an apex is about this many FWHM over the S/N, and never less than this share of the FWHM.
 _APEX_ERROR, _LEAST_APEX_ERROR = 0.6, 0.01
 _MOST_DECIMALS = 8
+# In bins: a peak this near to a target is the target's.
+_SAME_PEAK = 0.5 * BINS_PER_FWHM
+# What an isotope's share of its pattern differs by from spectrum to spectrum, relative to that share.
+_SHARE_ERROR = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,66 @@ class MassList:
 
     mz: Floats
     labels: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The columns of a table, each a weighted sum of the peaks of the fit.
+
+    Attributes:
+        column, peak, weight: for each term of those sums. A column without any is empty.
+    """
+
+    peaks: Peaks
+    names: tuple[str, ...]
+    labels: tuple[str, ...]
+    column: Indices
+    peak: Indices
+    weight: Floats
+
+    @classmethod
+    def of_peaks(cls, peaks: Peaks) -> Self:
+        every = np.arange(len(peaks))
+        return cls(peaks, rounded_names(peaks), ("",) * len(peaks), every, every, np.ones(len(peaks)))
+
+    @classmethod
+    def of_targets(cls, peaks: Peaks, targets: MassList, chosen: Indices) -> Self:
+        """In the order of the list, under the m/z that it gives. A target that is listed twice has one column."""
+        listed = np.sort(np.unique(targets.mz, return_index=True)[1])
+        mz, chosen = targets.mz[listed], chosen[listed]
+        facts = {name: np.where(chosen < 0, np.nan, column[chosen]) for name, column in peaks.columns().items()}
+        facts["mz"] = np.where(chosen < 0, mz, facts["mz"])
+        names, labels = tuple(map(spelled, mz)), tuple(targets.labels[place] for place in listed)
+        inside = np.flatnonzero(chosen >= 0)
+        return cls(Peaks.from_columns(facts), names, labels, inside, chosen[inside], np.ones(len(inside)))
+
+    @classmethod
+    def of_patterns(cls, peaks: Peaks, patterns: Patterns, errors: Floats) -> Self:
+        """A column for each pattern, and one of charge 0 for each peak that is in none.
+
+        The mean spectrum tells how each pattern is spread over its peaks. The weights are those of the least-squares
+        fit of these spreads to one spectrum's peaks, whose typical standard `errors` are given.
+        """
+        parts, lone = patterns.isotopes, np.flatnonzero((patterns.unexplained > 0) | (peaks.area <= 0))
+        column, peak = np.r_[parts.pattern, len(patterns) + np.arange(len(lone))], np.r_[parts.peak, lone]
+        area = np.r_[parts.area, np.where(peaks.area > 0, patterns.unexplained, peaks.area)[lone]]
+        merged = _described_patterns(peaks, patterns, lone, column, peak, area)
+        shares = np.divide(area, merged.area[column], out=np.ones(len(area)), where=merged.area[column] > 0)
+        order = np.argsort(merged.mz, kind="stable")
+        terms = _unmixing(np.argsort(order)[column], peak, shares, np.hypot(errors, _SHARE_ERROR * peaks.area))
+        return cls(merged.select(order), rounded_names(merged.select(order)), ("",) * len(order), *terms)
+
+    def cells(self, areas: NDArray, errors: NDArray) -> tuple[NDArray, NDArray]:
+        """Areas and standard errors of the columns, from those of the peaks; rows by either."""
+        every = np.arange(areas.shape[1])
+        if len(self.names) == len(every) and np.array_equal([self.column, self.peak], [every, every]):
+            return areas, errors  # each column is one peak, and an image's cells are too large to copy
+        sums, variances = np.full((2, len(self.names), len(areas)), np.nan, areas.dtype)
+        sums[self.column] = variances[self.column] = 0
+        for column, peak, weight in zip(self.column, self.peak, self.weight, strict=True):
+            sums[column] += weight * areas[:, peak]
+            variances[column] += (weight * errors[:, peak]) ** 2
+        return sums.T, np.sqrt(variances, out=variances).T
 
 
 def described(found: Found, calibration: Calibration) -> Peaks:
@@ -61,44 +127,49 @@ def rounded_names(peaks: Peaks) -> tuple[str, ...]:
         decimals += is_shared
 
 
-def with_targets(found: Found, observed: Floats) -> tuple[Found, Indices]:
-    """The peaks with one at each target that has none, and each target's peak, or -1 if it is outside the grid.
+def spelled(mz: float) -> str:
+    return np.format_float_positional(mz, trim="-")
+
+
+def with_targets(found: Found, observed: Floats) -> tuple[Found, Indices, Mask]:
+    """The peaks with one at each target that has none; each target's peak, or -1 outside the grid; and which had none.
 
     The others stay in the fit, so that they take their own share of any overlap.
     """
     grid = found.model.grid
-    inside = (observed > grid.mz[0]) & (observed < grid.mz[-1])
-    position = grid.position_of(observed)
-    missing = position[inside & is_clear(found.model, position, margin=0)]
-    missing = missing[leaders(missing, np.zeros(len(missing)), RESOLVABLE)]
+    inside, position = (observed > grid.nodes[0]) & (observed < grid.nodes[-1]), grid.position_of(observed)
+    had_none = inside & found.model.is_clear(position, _SAME_PEAK)
+    missing = position[had_none][leaders(position[had_none], np.zeros(had_none.sum()), _SAME_PEAK)]
     found = found.with_peaks(missing, np.zeros(len(missing)))
-    return found, np.where(inside, nearest(found.model.position, position), -1)
+    return found, np.where(inside, nearest(found.model.position, position), -1), had_none
 
 
-def summed_by_pattern(
-    peaks: Peaks, patterns: Patterns, areas: NDArray, errors: NDArray
-) -> tuple[Peaks, NDArray, NDArray]:
-    """A column for each pattern, at its monoisotopic m/z, and one of charge 0 for each peak that is in none."""
-    parts, lone = patterns.isotopes, np.flatnonzero((patterns.unexplained > 0) | (peaks.area <= 0))
-    column = np.r_[parts.pattern, len(patterns) + np.arange(len(lone))]
-    peak = np.r_[parts.peak, lone]
-    is_shared = peaks.area[peak] > 0
-    share = np.where(
-        is_shared, np.r_[parts.area, patterns.unexplained[lone]] / np.where(is_shared, peaks.area[peak], 1), 1
-    )
-    count = len(patterns) + len(lone)
-    sums, variances = np.zeros((2, count, len(areas)), areas.dtype)
-    tallest, top = np.zeros(count, np.intp), np.full(count, -np.inf)
-    for to, source, part in zip(column, peak, share, strict=True):
-        sums[to] += part * areas[:, source]
-        variances[to] += (part * errors[:, source]) ** 2
-        if part * peaks.height[source] > top[to]:
-            tallest[to], top[to] = source, part * peaks.height[source]
+def _unmixing(column: Indices, peak: Indices, shares: Floats, errors: Floats) -> tuple[Indices, Indices, Floats]:
+    """The pseudo-inverse of the shares, for each set of columns that are linked by the peaks which they share."""
+    from scipy.sparse import csgraph, csr_array
+
+    mixing = csr_array((shares, (column, peak)), (column.max() + 1, len(errors)))
+    _, sets = csgraph.connected_components(mixing @ mixing.T)
+    terms = []
+    for columns in np.split(np.argsort(sets, kind="stable"), np.cumsum(np.bincount(sets))[:-1]):
+        peaks = np.unique(mixing[columns].indices)
+        weights = np.linalg.pinv((mixing[columns][:, peaks].toarray() / errors[peaks]).T) / errors[peaks]
+        terms.append([np.repeat(columns, len(peaks)), np.tile(peaks, len(columns)), weights.ravel()])
+    column, peak, weight = map(np.concatenate, zip(*terms, strict=True))
+    return column, peak, weight
+
+
+def _described_patterns(
+    peaks: Peaks, patterns: Patterns, lone: Indices, column: Indices, peak: Indices, area: Floats
+) -> Peaks:
+    """The patterns and then the `lone` peaks, each like the peak in which it has its largest `area`."""
 
     def joined(of_patterns: Floats, of_lone: Floats | float) -> Floats:
         return np.r_[of_patterns, np.broadcast_to(of_lone, len(lone))].astype(float)
 
-    start, end = np.full(count, np.inf), np.full(count, -np.inf)
+    by_area = np.argsort(-area, kind="stable")
+    tallest = peak[by_area[np.unique(column[by_area], return_index=True)[1]]]
+    start, end = np.full(len(tallest), np.inf), np.full(len(tallest), -np.inf)
     np.minimum.at(start, column, peaks.start[peak])
     np.maximum.at(end, column, peaks.end[peak])
     extra = {
@@ -106,10 +177,7 @@ def summed_by_pattern(
         "charge": joined(patterns.charge.astype(float), 0),
         "neutral_mass": joined(patterns.neutral_mass, np.nan),
         "quality": joined(patterns.quality, np.nan),
+        **{element: joined(counts.astype(float), np.nan) for element, counts in patterns.heteroatoms.items()},
     }
-    area = np.bincount(column, share * peaks.area[peak], count).astype(float)
-    merged = replace(
-        peaks.select(tallest), mz=joined(patterns.mz, peaks.mz[lone]), area=area, start=start, end=end, extra=extra
-    )
-    order = np.argsort(merged.mz, kind="stable")
-    return merged.select(order), sums[order].T, np.sqrt(variances[order]).T
+    mz, area = joined(patterns.mz, peaks.mz[lone]), np.bincount(column, area).astype(float)
+    return replace(peaks.select(tallest), mz=mz, area=area, start=start, end=end, extra=extra)

@@ -1,39 +1,58 @@
 """The peaks of the mean spectra: their places, widths and common shape.
 
-Candidates come from a picker and from what the fit leaves over. A candidate stays if, with all its neighbours fitted
-too, it stands out of the noise in the mean of all spectra or of one group, or if the picker is sure of it.
+A real spectrum has humps and a carpet of weak peaks, which no model fits to within the noise. A search that adds, moves
+and drops peaks by that fit ends where rounding errors lead it: each weak peak that it drops lifts the baseline under
+the next. So a peak is a summit of the filtered mean, of all spectra or of a group, whatever the fit says; and it stays
+tied to that place and to the usual width. The fit adds only what stands out of its own misfit.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
-from ..methods.peaks import Peaks
-from ..numerics.arrays import Floats, Mask
-from .clusters import leaders, nearest
-from .grid import BINS_PER_FWHM
+from ..estimation.shape import PeakShape
+from ..estimation.shape_fit import Sample, fit_shape
+from ..estimation.width import WidthLaw, fit_width_law, knots_between
+from ..numerics.arrays import Floats, Indices, Mask
+from .clusters import leaders
+from .grid import BINS_PER_FWHM, Grid
 from .landmarks import summits
-from .mean_fit import LARGEST_STEP, MeanFit, StudyNoise
-from .means import Means
-from .model import SLOPE, WIDENING, PeakModel, scores, visibility
-from .robust import robust_fit, spread
+from .means import Mean, Means
+from .model import PEAK, RESOLVABLE, SLOPE, WIDENING, Fit, PeakModel
+from .noise import BROAD, SHARP, counting_growth, filtered, local_noise, roughness, shape_variance
+from .shape import LONGEST_REACH, Shape
+from .survey import Pick
 
-# In bins. Closer peaks are one, since no spectrum's fit could share their areas out.
-RESOLVABLE = 0.5 * BINS_PER_FWHM
 # In bins. Peaks within this distance change each other's S/N, so only one of them is added or dropped at a time.
 _NEIGHBOURHOOD = 2.0 * BINS_PER_FWHM
-# Shape and noise settle in this many rounds on real plates. Further steps only drop the last doubtful peaks.
-_SEARCHES, _STEPS_PER_SEARCH, _MOST_STEPS = 4, 2, 12
-# A peak to which the picker gives this many times `min_snr` needs no second test.
-_VOUCHING = 2.0
-# The standard deviation of ln(width) about its trend. With more freedom, weak peaks spread over humps of the baseline.
-_LEAST_SCATTER, _MOST_SCATTER = 0.02, 0.1
+# The shape is learned, and hidden peaks are sought, so many times. Between, places and widths take so many steps.
+_ROUNDS, _STEPS = 2, 3
+# In FWHM. No area changes by a percent when a peak moves or widens by less.
+_SETTLED = 0.02
+# In FWHM: how far noise and neighbours take a summit from the apex of its peak.
+_SUMMIT_ERROR = 0.15
+# The largest step of a position, in FWHM, and of ln(width), up to which a Gaussian changes about linearly.
+_LARGEST_STEP = 0.25
+# The standard deviation of ln(width) about its law. With more freedom, one peak would cover two.
+_MOST_SCATTER = 0.1
+# A width's standard error counts so many times in the law, since it leaves out the doubt of the shape.
+_WIDTH_DOUBT = 2.0
+# In FWHM: what the fit leaves over within this distance counts as noise, where it is more than the spectra's.
+_MISFIT_REACH = 20.0
+_LAW_OF_GRID = WidthLaw((0.0,), (BINS_PER_FWHM,), _MOST_SCATTER)
 # In bins: what the width law of the grid may be wrong by.
-_WIDTH_RANGE = BINS_PER_FWHM * np.array([0.4, 3.0])
-# In ln(width): the expected size of each polynomial term of that error.
-_TREND_PRIOR = np.array([0.3, 0.2, 0.1, 0.05, 0.05])
+WIDTH_RANGE = BINS_PER_FWHM * np.array([0.4, 3.0])
+# The shape is learned from at most so many peaks, of at least this S/N.
+_SHAPE_PEAKS, _SHAPE_SNR = 40, 10.0
+_SHAPE_BINS = 3 * BINS_PER_FWHM
+# Of a hidden peak's S/N, about this share is left over once its neighbour has moved and widened towards it.
+_LEFT_OVER = 0.7
+# In a lone spectrum, crowded peaks pass for noise. A peak stays to which the picker gives so many times `min_snr`.
+_VOUCHING = 2.0
+# Bernstein's inequality: ions that add a variance v under a peak make it as likely by chance as normal noise of v/3.
+_ION_TAIL = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,162 +62,261 @@ class Found:
     Attributes:
         height: each peak's, in the mean of all spectra.
         snr: its S/N in the mean that shows it best.
-        leftover: along the grid, the S/N that what the peaks leave of the mean has in a single spectrum.
-        trend: the coefficients of the smooth trend of ln(width), which further peaks are given.
+        ion_size: see `Means.noise`.
+        law: the usual width, in bins.
+        leftover: some bins, and the S/N that what the peaks leave of the mean has there in a single spectrum.
     """
 
     model: PeakModel
     height: Floats
     snr: Floats
-    noise: StudyNoise
-    leftover: Floats
-    trend: Floats
+    ion_size: float
+    law: WidthLaw = _LAW_OF_GRID
+    leftover: Floats = field(default_factory=lambda: np.zeros((2, 1)))
 
-    def select(self, peaks: Mask) -> Self:
+    def select(self, peaks: Indices | Mask) -> Self:
         return replace(self, model=self.model.select(peaks), height=self.height[peaks], snr=self.snr[peaks])
 
     def with_peaks(self, position: Floats, snr: Floats) -> Self:
         """With further peaks of the usual width, which the mean does not show."""
-        model, order = self.model.with_peaks(position, _usual_width(self.model, self.trend, position))
-        height = np.r_[self.height, np.zeros(len(position))][order]
-        return replace(self, model=model, height=height, snr=np.r_[self.snr, snr][order])
+        model, height = _joined(self.model, position, self.law), np.r_[self.height, np.zeros(len(position))]
+        joined = replace(self, model=model, height=height, snr=np.r_[self.snr, snr])
+        return joined.select(np.argsort(model.position, kind="stable"))
 
 
-def find_peaks(empty: PeakModel, means: Means, picked: Sequence[Peaks], min_snr: float, search: bool) -> Found:
-    """`picked` has the picker's peaks for each of the distinct means. Without `search`, no others are tried."""
-    finder = _Finder(empty, means, min_snr)
-    for peaks in picked:
-        order = np.argsort(-peaks.snr, kind="stable")
-        finder.add(empty.grid.position_of(peaks.mz[order]), peaks.snr[order])
-    for _ in range(_SEARCHES):
-        for _ in range(_STEPS_PER_SEARCH):
-            finder.step()
-        finder.learn_shape_and_noise()
-        if search:
-            finder.step()
-            leftovers = finder.leftovers()
-            finder.add(leftovers, np.zeros(len(leftovers)))
-    for _ in range(_MOST_STEPS):
-        if finder.step():
-            break
+def find_peaks(grid: Grid, span: range, means: Means, pick: Pick, min_snr: float, search: bool) -> Found:
+    """In the bins `span`. Without `search`, the picker alone proposes the peaks."""
+    finder = _Finder(grid, span, means, min_snr)
+    if search:
+        finder.add_summits(SHARP)
+        finder.add_summits(BROAD)
+    if not search or means.count == 1:
+        for mean in means.distinct:
+            bins = grid.bins_near(np.flatnonzero(mean.values).astype(float), BINS_PER_FWHM)
+            peaks = pick(grid.mz_at(bins), mean.values[bins])
+            is_sure = (peaks.snr >= _VOUCHING * min_snr) & (means.count == 1)
+            finder.add(grid.position_of(peaks.mz), peaks.snr, np.where(is_sure, 0, min_snr))
+    if means.are_sparse:
+        finder.keep_to_candidates()
+    finder.drop_bends()
+    for _ in range(_ROUNDS):
+        finder.settle()
+        finder.learn()
+    for _ in range(_ROUNDS * search):
+        finder.settle()
+        finder.add_leftovers()
+    finder.settle()
     return finder.found()
 
 
+class _MeanFit:
+    """One mean under the model. Each peak may stray from its summit and from the usual width by what is expected.
+
+    Args:
+        noise: that of the mean's background; `variance` has the peaks' own noise and their misfit too.
+        way_back: the shift in FWHM and the change of ln(width) that would take each peak back to those.
+        freedom: how far each is expected to stray.
+
+    Attributes:
+        rigid, free: the fits without that freedom, and with it.
+        pull, information: how far the data want each to stray, times the inverse variance of that; and this alone.
+    """
+
+    def __init__(
+        self,
+        model: PeakModel,
+        bins: Indices,
+        values: Floats,
+        noise: Floats,
+        variance: Floats,
+        way_back: Floats,
+        freedom: Floats,
+    ) -> None:
+        # Weights by the variance would let the skirts of tall peaks decide their widths.
+        weights = np.ones(len(bins))
+        self.rigid = rigid = Fit(model, bins, values, weights)
+        own_noise = np.sqrt(rigid.at_peaks(filtered(variance, BROAD**2)))
+        height = np.maximum(rigid.height, own_noise * rigid.errors[PEAK])
+        back = sum(rigid.curves(kind).sum(height * way) for kind, way in zip((SLOPE, WIDENING), way_back, strict=True))
+        stiffness = rigid.stiffness_for(noise)
+        self.free = free = Fit(model, bins, values - back, weights, freedom * height / own_noise, stiffness=stiffness)
+        errors = free.errors * own_noise
+        self.snr = free.height / errors[PEAK]
+        self.pull = free.amounts[SLOPE:] * height / errors[SLOPE:] ** 2
+        self.information = np.maximum((height / errors[SLOPE:]) ** 2 - freedom**-2, 0)
+
+
 class _Finder:
-    def __init__(self, model: PeakModel, means: Means, min_snr: float) -> None:
-        self._model, self._min_snr, self._sums, self._means = model, min_snr, means, means.distinct
-        self._picker_snr = np.empty(0)
-        self._trend, self._scatter = np.zeros(len(_TREND_PRIOR)), _MOST_SCATTER
-        self._noise, self._visible = StudyNoise.guessed(means), np.ones(len(model.grid))
-        self._variances = [self._noise.variance(mean, np.zeros(len(model.grid))) for mean in self._means]
-        self._fits: list[MeanFit] = []
+    def __init__(self, grid: Grid, span: range, means: Means, min_snr: float) -> None:
+        self._means, self._min_snr, self._bins = means.distinct, min_snr, np.array(span)
+        self._single, self._ion_size = means.noise()
+        self._roughness = 0.0 if means.are_sparse else means.roughness
+        self._share_noise(self._means[0].values[self._bins])
+        self._shape, self._knots = PeakShape(), knots_between(grid.nodes[0], grid.nodes[-1])
+        self._law = _LAW_OF_GRID
+        self._model = PeakModel(grid, np.empty(0), np.empty(0), Shape.of(self._shape))
+        self._summit, self._needed = np.empty(0), np.empty(0)
+        self._noises = [self._noise(mean) for mean in self._means]
+        self._variances = [self._noise(mean) ** 2 + self._of_ions(mean) for mean in self._means]
+        self._fits: list[_MeanFit] = []
 
     def found(self) -> Found:
+        mean, fit = self._means[0], self._fits[0]
+        leftover = fit.free.leftover / (self._single[self._bins] * mean.scale * np.sqrt(mean.count))
+        return Found(
+            self._model, fit.rigid.height, self._snr(), self._ion_size, self._law, np.array([self._bins, leftover])
+        )
+
+    def add(self, position: Floats, strength: Floats, needed: Floats, apart: float = RESOLVABLE) -> None:
+        """Those that are clear of the ends and of the model's peaks, and lie `apart` from stronger ones."""
+        is_inside = (position > self._bins[0] + RESOLVABLE) & (position < self._bins[-1] - RESOLVABLE)
+        chosen = np.flatnonzero(is_inside & self._model.is_clear(position))
+        chosen = chosen[leaders(position[chosen], strength[chosen], apart)]
+        self._model = _joined(self._model, position[chosen], self._law)
+        self._summit = np.r_[self._summit, position[chosen]]
+        self._needed = np.r_[self._needed, needed[chosen]]
+        self._select(np.argsort(self._model.position, kind="stable"))
+
+    def add_summits(self, taps: Floats) -> None:
+        self._add_maxima(
+            [filtered(mean.values[self._bins], taps) for mean in self._means], self._min_snr, 0, RESOLVABLE
+        )
+
+    def drop_bends(self) -> None:
+        """A bend of the baseline makes a summit too, of which the fit leaves nothing. One test starts no avalanche."""
+        snr = np.max([fit.snr for fit in self._fitted()], axis=0)
+        self._select(np.flatnonzero(snr > self._min_snr / 2))
+
+    def add_leftovers(self) -> None:
+        """Their neighbours have grown over them, and so go back to their summits and the usual width."""
+        known, leftovers = self._summit, [fit.free.leftover for fit in self._fits]
+        self._add_maxima(leftovers, _LEFT_OVER * self._min_snr, self._min_snr, _NEIGHBOURHOOD)
+        model = self._model
+        goes_back = ~model.select(~np.isin(self._summit, known)).is_clear(model.position, _NEIGHBOURHOOD)
+        position, width = np.where(goes_back, [self._summit, _usual(model, self._law)], [model.position, model.width])
+        self._model = replace(model, position=position, width=width)
+        self._select(np.argsort(position, kind="stable"))
+
+    def keep_to_candidates(self) -> None:
+        """Between them, sparse spectra have no baseline that the fit would need."""
+        if len(self._model):
+            is_near = ~self._model.is_clear(self._bins, LONGEST_REACH * BINS_PER_FWHM)
+            self._bins, self._noises = self._bins[is_near], [noise[is_near] for noise in self._noises]
+            self._variances = [variance[is_near] for variance in self._variances]
+
+    def settle(self) -> None:
+        """Move and widen the peaks, and drop the doubtful once they have had a step to find their place."""
         self._fit()
-        fit = self._fits[0]
-        leftover = scores(fit.mean.in_one(fit.residual), self._noise.single**-2, self._visible)
-        return Found(self._model, fit.height, self._snr(), self._noise, leftover, self._trend)
+        for step in range(_STEPS if len(self._model) else 0):
+            snr, before = self._snr(), self._model
+            self._step()
+            moves = np.abs([self._model.position - before.position, self._model.width - before.width]) / before.width
+            order = np.argsort(self._model.position, kind="stable")
+            self._select(order[~_doubtful(self._model.select(order), snr[order], self._needed[order] * (step > 0))])
+            self._fit()
+            if len(self._model) == 0 or (step > 0 and len(self._model) == len(before) and moves.max() < _SETTLED):
+                return
 
-    def add(self, position: Floats, picker_snr: Floats) -> None:
-        """Those that are clear of the grid's ends, of the model's peaks and of earlier candidates."""
-        chosen = np.flatnonzero(is_clear(self._model, position))
-        chosen = chosen[leaders(position[chosen], -chosen.astype(float), RESOLVABLE)]
-        widths = _usual_width(self._model, self._trend, position[chosen])
-        self._model, order = self._model.with_peaks(position[chosen], widths)
-        self._picker_snr = np.r_[self._picker_snr, picker_snr[chosen]][order]
+    def learn(self) -> None:
+        """The width law from all peaks, by how well they show their widths, and the shape from the clearest."""
+        model, (pull, information) = self._model, self._pooled()[:, WIDENING - SLOPE]
+        if (told := information > 1).any():
+            own = _usual(model, self._law)[told] * np.exp(np.clip(pull[told] / information[told], -1, 1))
+            self._law = fit_width_law(self._knots, model.mz[told], own, _WIDTH_DOUBT * information[told] ** -0.5)
+        self._learn_shape()
 
-    def step(self) -> bool:
-        """Move and widen the peaks, and drop the doubtful. Says whether none was dropped."""
-        self._fit()
-        if len(self._model) == 0:
-            return True
-        snr, model = self._snr(), self._model
-        moved = replace(model, position=model.position + model.width * self._shifts(), width=self._widths())
-        order = np.argsort(moved.position, kind="stable")
-        is_vouched = self._picker_snr >= _VOUCHING * self._min_snr
-        kept = order[~_doubtful(moved.select(order), snr[order], self._min_snr, is_vouched[order])]
-        self._model, self._picker_snr = moved.select(kept), self._picker_snr[kept]
-        return len(kept) == len(order)
+    def _learn_shape(self) -> None:
+        """Each peak of the overall mean is seen with the baseline and the other peaks taken away."""
+        fit, model, snr = self._fits[0].rigid, self._model, self._fits[0].snr
+        chosen = np.argsort(-snr, kind="stable")[: min(np.count_nonzero(snr > _SHAPE_SNR), _SHAPE_PEAKS)]
+        if len(chosen) == 0:
+            return
+        around = np.rint(fit.place[chosen, None]) + np.arange(-_SHAPE_BINS, _SHAPE_BINS + 1)
+        points, height = np.clip(around, 0, len(self._bins) - 1).astype(np.intp), fit.height[chosen, None]
+        distance = (around - fit.place[chosen, None]) / model.width[chosen, None]
+        signal = np.interp(distance, model.shape.offsets, model.shape.values) + fit.residual[points] / height
+        variance = np.where(around == points, self._variances[0][points] / height**2, np.inf)
+        self._shape = fit_shape(Sample(distance, signal, variance, np.sqrt(variance.min(axis=1))[:, None]), self._shape)
+        self._model = replace(model, shape=Shape.of(self._shape))
 
-    def learn_shape_and_noise(self) -> None:
-        self._fit()
-        model, fit = self._model, self._fits[0]
-        self._visible = visibility(fit.solver)
-        self._noise = StudyNoise.measured(self._sums, fit, self._visible)
-        if len(model):
-            shape, apex, fwhm = model.shape.refitted(
-                fit.solver, fit.mean.values, model.position, model.width, fit.height
-            )
-            self._model = replace(
-                model, position=model.position + apex * model.width, width=fwhm * model.width, shape=shape
-            )
-            self._trend[0] += np.log(fwhm)
-        self._variances = [fit.variance(self._noise) for fit in self._fits]
+    def _add_maxima(self, responses: Sequence[Floats], least: float, needed: float, apart: float) -> None:
+        """Of the filtered means, where they stand out of their noise."""
+        for response, variance in zip(responses, self._variances, strict=True):
+            position, snr, _ = summits(response / np.sqrt(filtered(variance, BROAD**2)), least, self._bins)
+            self.add(position, snr, np.full(len(snr), needed), apart)
 
-    def leftovers(self) -> Floats:
-        """Where the last fits left a peak over, the clearest first."""
-        best = np.max([scores(fit.residual, fit.solver.weights, self._visible) for fit in self._fits], axis=0)
-        position, tops = summits(best, self._min_snr)
-        clear = is_clear(self._model, position)
-        return position[clear][leaders(position[clear], best[tops[clear]], _NEIGHBOURHOOD)]
+    def _select(self, peaks: Indices) -> None:
+        self._model, self._summit, self._needed = self._model.select(peaks), self._summit[peaks], self._needed[peaks]
+
+    def _share_noise(self, values: Floats) -> None:
+        """Noise that all spectra share, such as a digitiser's pattern, is in their mean but not their scatter."""
+        expected = self._means[0].scale * self._roughness
+        self._shared = max(roughness(values) / expected, 1.0) if expected else 1.0
+
+    def _noise(self, mean: Mean) -> Floats:
+        return self._shared * mean.scale * self._single[self._bins]
+
+    def _of_ions(self, mean: Mean) -> Floats:
+        return _ION_TAIL * self._ion_size * mean.scale / np.sqrt(mean.count) * np.abs(mean.values[self._bins])
+
+    def _way_back(self) -> Floats:
+        model = self._model
+        return np.array([(self._summit - model.position) / model.width, np.log(_usual(model, self._law) / model.width)])
+
+    def _freedom(self) -> Floats:
+        return np.array([[_SUMMIT_ERROR], [min(self._law.scatter, _MOST_SCATTER)]])
+
+    def _fitted(self) -> list[_MeanFit]:
+        bins, way_back, freedom = self._bins, self._way_back(), self._freedom()
+        return [
+            _MeanFit(self._model, bins, mean.values[bins], noise, variance, way_back, freedom)
+            for mean, noise, variance in zip(self._means, self._noises, self._variances, strict=True)
+        ]
 
     def _fit(self) -> None:
-        self._fits = [
-            MeanFit(self._model, mean, self._scatter, variance)
-            for mean, variance in zip(self._means, self._variances, strict=True)
-        ]
-        self._variances = [fit.variance(self._noise) for fit in self._fits]
+        """Each fit tells the next how noisy the peaks are."""
+        self._fits = self._fitted()
+        self._share_noise(self._fits[0].free.residual)
+        self._noises, self._variances = [], []
+        for mean, fit in zip(self._means, self._fits, strict=True):
+            residual, signal = fit.free.residual, fit.rigid.signal
+            noise = np.maximum(self._noise(mean), local_noise(fit.free.leftover, _MISFIT_REACH, fit.free.visible, 1))
+            self._noises.append(noise)
+            variance = noise * (noise + counting_growth(residual, signal, noise) * signal) + self._of_ions(mean)
+            self._variances.append(variance + shape_variance(residual, signal, variance))
 
     def _snr(self) -> Floats:
         return np.max([fit.snr for fit in self._fits], axis=0)
 
-    def _pooled(self, kind: int, freedom: float) -> tuple[Floats, Floats]:
-        """What the groups' means together say of a change: its inverse variance times the change, and that alone."""
-        fits = self._fits[1:] or self._fits
-        pull = np.sum([fit.amounts[kind] * fit.height / fit.errors[kind] ** 2 for fit in fits], axis=0)
-        information = np.sum(
-            [np.maximum((fit.height / fit.errors[kind]) ** 2 - freedom**-2, 0) for fit in fits], axis=0
-        )
-        return pull, information
+    def _pooled(self) -> Floats:
+        """The `pull` and the `information` of the groups' means together."""
+        return np.sum([[fit.pull, fit.information] for fit in self._fits[1:] or self._fits], axis=0)
 
-    def _shifts(self) -> Floats:
-        pull, information = self._pooled(SLOPE, LARGEST_STEP)
-        return np.clip(pull / (information + LARGEST_STEP**-2), -LARGEST_STEP, LARGEST_STEP)
-
-    def _widths(self) -> Floats:
-        """Each between what its own fit says and the trend, by how sure they are."""
-        model, freedom = self._model, self._scatter
-        pull, information = self._pooled(WIDENING, freedom)
-        now, told = np.log(model.width / BINS_PER_FWHM), information > _MOST_SCATTER**-2
-        own = now[told] + np.clip(pull[told] / information[told], -2 * LARGEST_STEP, 2 * LARGEST_STEP)
-        basis, errors = model.grid.trend_basis(model.position, len(_TREND_PRIOR)), information[told] ** -0.5
-        self._trend = robust_fit(basis[told], own, np.hypot(errors, self._scatter), _TREND_PRIOR)
-        if told.any():
-            excess = spread(own - basis[told] @ self._trend) ** 2 - np.median(errors) ** 2
-            self._scatter = float(np.clip(np.sqrt(max(excess, 0)), _LEAST_SCATTER, _MOST_SCATTER))
-        change = (pull + (basis @ self._trend - now) / freedom**2) / (information + freedom**-2)
-        return np.clip(model.width * np.exp(np.clip(change, -LARGEST_STEP, LARGEST_STEP)), *_WIDTH_RANGE)
+    def _step(self) -> None:
+        """To where the data and what is expected put each peak."""
+        model, (pull, information) = self._model, self._pooled()
+        steps = self._way_back() + pull / (information + self._freedom() ** -2)
+        shift, widening = np.clip(steps, -_LARGEST_STEP, _LARGEST_STEP)
+        width = np.clip(model.width * np.exp(widening), *WIDTH_RANGE)
+        self._model = replace(model, position=model.position + shift * model.width, width=width)
 
 
-def is_clear(model: PeakModel, position: Floats, margin: float = RESOLVABLE) -> Mask:
-    """Whether further peaks there could be told from the model's, and lie `margin` bins inside the grid."""
-    clear = (position >= margin) & (position <= len(model.grid) - 1 - margin)
-    if len(model):
-        clear &= np.abs(model.position[nearest(model.position, position)] - position) >= RESOLVABLE
-    return clear
+def _usual(model: PeakModel, law: WidthLaw) -> Floats:
+    return np.clip(law.at(model.mz), *WIDTH_RANGE)
 
 
-def _usual_width(model: PeakModel, trend: Floats, position: Floats) -> Floats:
-    return np.clip(BINS_PER_FWHM * np.exp(model.grid.trend_basis(position, len(trend)) @ trend), *_WIDTH_RANGE)
+def _joined(model: PeakModel, position: Floats, law: WidthLaw) -> PeakModel:
+    """The new peaks come last."""
+    width = _usual(replace(model, position=position), law)
+    return replace(model, position=np.r_[model.position, position], width=np.r_[model.width, width])
 
 
-def _doubtful(model: PeakModel, snr: Floats, min_snr: float, is_vouched: Mask) -> Mask:
+def _doubtful(model: PeakModel, snr: Floats, needed: Floats) -> Mask:
     """Two candidates on one peak both look weak until one is gone, so of neighbours only the weaker is dropped."""
     gaps = np.diff(model.position, prepend=-np.inf, append=np.inf)
     padded = np.r_[np.inf, snr, np.inf]
     below_left, below_right = snr < padded[:-2], snr <= padded[2:]
     is_weakest = (below_left | (gaps[:-1] > _NEIGHBOURHOOD)) & (below_right | (gaps[1:] > _NEIGHBOURHOOD))
     to_stronger = np.minimum(np.where(below_left, gaps[:-1], np.inf), np.where(below_right, gaps[1:], np.inf))
-    needed = np.where(is_vouched & (to_stronger > BINS_PER_FWHM), 0, min_snr)
     is_outside = (model.position < 0) | (model.position > len(model.grid) - 1)
     return ((snr < needed) & is_weakest) | (to_stronger < RESOLVABLE) | is_outside

@@ -1,35 +1,34 @@
-"""One spectrum under the model of the study: a small linear fit."""
+"""One spectrum under the model of the study: a small linear fit, to which no other spectrum contributes."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats, Mask
-from .finding import Found
-from .grid import BINS_PER_FWHM, Binned
+from .alignment import Match
+from .grid import BINS_PER_FWHM
 from .landmarks import summits
-from .least_squares import Columns, LeastSquares
-from .model import PEAK, SLOPE, WIDENING, PeakModel, scores, visibility
-from .noise import HAT, counting_growth, filtered, noise_floor, rolling_noise, shape_variance, with_counting
+from .model import PEAK, SLOPE, WIDENING, Fit, PeakModel
+from .noise import BROAD, counting_growth, filtered, local_noise, noise_floor, shape_variance
 from .robust import robust_fit
-from .warps import Warps
+from .warps import Binned, Warps
 
 LEAST_LEFTOVER_SNR = 3.5
 _MOST_LEFTOVERS = 100
-# A spectrum's own noise is the study's, times a factor that is measured in windows of this many FWHM.
-_NOISE_WINDOW = 300.0
-# Small, but enough to keep the baseline defined where a spectrum has no points.
-_OUTSIDE_WEIGHT = 1e-8
-# Only peaks of this S/N tell of a spectrum's warp and widths, and none to better than this share of its FWHM.
-_GUIDING_SNR, _JITTER = 5.0, 0.01
+# In FWHM. Within this distance, the noise is known to about 5%.
+_NOISE_REACH = 80.0
+# In bins: a peak's own.
+_NEAR = 1.5 * BINS_PER_FWHM
+# Only peaks of this S/N tell of a spectrum's warp and widths.
+_GUIDING_SNR = 5.0
+# In FWHM: what even the tallest peaks stray from a smooth warp by.
+_JITTER = 0.01
 # How much the logarithm of a spectrum's widths is expected to differ from the study's: overall, and from end to end.
 _WIDENING_SIZES = np.array([0.15, 0.05])
 _LARGEST_WIDENING = 0.8
-# One linear step finds a widening that is smaller than this.
-_SMALL_STEP, _MOST_STEPS = 0.08, 4
+# In FWHM. A smaller shift or widening leaves less over than the error of the shape does.
+_SMALL_STEP, _MOST_STEPS = 0.03, 5
 # The share of a Gaussian's widening that does not look like a change of its height, which the fit has already taken.
 _WIDENING_LEFT = 2 / 3
 
@@ -40,17 +39,32 @@ class Pose:
 
     Attributes:
         warp: see `Warps`.
-        has_ends: see `Outline`.
         widening: the logarithm of its widths over the model's: in the middle of the grid, and its rise to the end.
     """
 
     warp: Floats
-    has_ends: bool
-    widening: tuple[float, float] = (0.0, 0.0)
+    widening: Floats = field(default_factory=lambda: np.zeros(2))
 
     def widened(self, model: PeakModel) -> PeakModel:
-        logarithm = self.widening[0] + self.widening[1] * (2 * model.position / len(model.grid) - 1)
+        logarithm = _level_and_rise(model) @ self.widening
         return replace(model, width=model.width * np.exp(np.clip(logarithm, -_LARGEST_WIDENING, _LARGEST_WIDENING)))
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """What a spectrum has of the study's peaks.
+
+    Attributes:
+        areas, errors: NaN outside its range.
+        leftovers: the position and signed S/N of what the model leaves over.
+        unexplained: the share that those have of the height of all its peaks.
+    """
+
+    areas: Floats
+    errors: Floats
+    pose: Pose
+    leftovers: Floats = field(default_factory=lambda: np.empty((2, 0)))
+    unexplained: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,109 +72,95 @@ class Fitter:
     """Fits the peaks that were found to spectra.
 
     Attributes:
-        warp_sizes: how large a correction of each term of a warp may be; zero leaves the spectra as they are.
-        visible: see `model.visibility`.
+        warp_sizes: how large a correction of each term of a warp may be; zero leaves the spectra where they are.
+        ion_size: see `Means.noise`.
+        is_final: whether the areas are wanted as exact as can be, and with their errors.
+        searches: whether the leftovers are wanted.
     """
 
-    found: Found
+    model: PeakModel
     warps: Warps
     warp_sizes: Floats
-    visible: Floats
+    ion_size: float
+    is_final: bool
+    searches: bool
 
-    @classmethod
-    def of(cls, found: Found, warps: Warps, warp_sizes: Floats) -> Self:
-        rigid = LeastSquares(found.model.columns(PEAK, baseline=True), found.noise.single**-2)
-        return cls(found, warps, warp_sizes, visibility(rigid))
+    def row(self, signal: Signal, match: Match, has_ends: bool) -> Row:
+        warp = match.warp * (self.warp_sizes > 0)
+        binned, position = self.warps.binned(signal, warp, has_ends), self.model.position
+        floor, unit_area = noise_floor(binned), self.model.unit_area
+        # Where a sparse spectrum has no points, it is known to have less than its noise.
+        areas = np.where((position > binned.covered.start) & (position < binned.covered.stop - 1), 0.0, np.nan)
+        errors = areas + floor * np.sqrt((1 + self.ion_size) / self.model.width) * unit_area
+        if binned.is_sparse and floor:  # lone ions away from the peaks matter neither to those nor as leftovers
+            binned = binned.around(~self.model.is_clear(binned.bins, _NEAR) | (binned.values > self.ion_size * floor))
+        if len(binned.bins) < 2 * BINS_PER_FWHM or floor == 0:
+            return Row(areas, errors, Pose(warp))
+        next_bin = binned.bins[np.minimum(np.searchsorted(binned.bins, position), len(binned.bins) - 1)]
+        is_fitted = (np.abs(next_bin - position) < 1) & (areas == 0)
+        pose, fit, noise, variance = self._fit(self.model.select(is_fitted), binned, floor, match.landmarks > 0)
+        areas[is_fitted] = fit.height * fit.model.unit_area
+        if self.is_final:
+            errors[is_fitted] = fit.errors[PEAK] * fit.at_peaks(noise) * fit.model.unit_area
+        row = Row(areas, errors, replace(pose, warp=warp + pose.warp))
+        if not self.searches:
+            return row
+        variance += shape_variance(fit.residual, fit.signal, variance) + floor * self.ion_size * np.abs(fit.residual)
+        snr = fit.leftover / np.sqrt(filtered(variance, BROAD**2))
+        place, size, tops = summits(np.abs(snr), LEAST_LEFTOVER_SNR, binned.bins)
+        leftovers = np.array([place - self.warps.shift(pose.warp, place), size * np.sign(snr[tops])])
+        left = np.maximum(fit.residual[tops[snr[tops] > _GUIDING_SNR]], 0).sum()
+        share = float(left / (left + np.maximum(fit.height, 0).sum())) if left else 0.0
+        return replace(
+            row, leftovers=leftovers[:, np.argsort(-size, kind="stable")[:_MOST_LEFTOVERS]], unexplained=share
+        )
 
-    def inspect(self, signal: Signal, pose: Pose) -> tuple[Pose, Floats, Floats]:
-        """A better pose than the landmarks gave; and the position and signed S/N of what the model leaves over."""
+    def _fit(self, model: PeakModel, binned: Binned, floor: float, moves: bool) -> tuple[Pose, Fit, Floats, Floats]:
+        """The pose beyond the landmarks' warp, the fit in it, the noise of the background, and each bin's variance.
+
+        Moving the model by so little is quicker than binning the spectrum anew.
+        """
+
+        def fitted(pose: Pose, weights: Floats, **baseline: Floats) -> Fit:
+            moved = replace(pose.widened(model), position=model.position + self.warps.shift(pose.warp, model.position))
+            return Fit(moved, binned.bins, binned.values, weights, None, True, **baseline)
+
+        pose = Pose(self.warps.none)
         for _ in range(_MOST_STEPS):
-            fit, variance = self._first_fit(signal, pose)
-            warp, widening = self._corrections(fit, variance)
-            pose = Pose(pose.warp + warp, pose.has_ends, tuple((pose.widening + widening).tolist()))
+            fit = fitted(pose, np.ones(len(binned.bins)))
+            noise, variance = self._noise(fit, binned, floor)
+            warp, widening = self._corrections(fit, variance, moves)
+            pose = Pose(pose.warp + warp, pose.widening + widening)
             if abs(widening[0]) < _SMALL_STEP:
                 break
-        # Moving the model by so little is quicker than binning the spectrum anew.
-        places = fit.model.position
-        moved = replace(pose.widened(self.found.model), position=places + self.warps.shift(warp, places))
-        variance += shape_variance(fit.residual, fit.signal, variance)
-        refit = _Fit(moved, moved.columns(PEAK, baseline=True), fit.binned, variance)
-        snr = scores(refit.residual, refit.solver.weights, self.visible)
-        position, tops = summits(np.abs(snr), LEAST_LEFTOVER_SNR)
-        clearest = np.argsort(-np.abs(snr[tops]), kind="stable")[:_MOST_LEFTOVERS]
-        return pose, position[clearest] - self.warps.shift(warp, position[clearest]), snr[tops[clearest]]
+        if self.is_final or np.abs(self.warps.shift(warp, model.position)).max(initial=0) > _SMALL_STEP * BINS_PER_FWHM:
+            fit = fitted(pose, noise**2 / variance, stiffness=fit.stiffness_for(noise))
+        return pose, fit, noise, variance
 
-    def misfits(self, signal: Signal, pose: Pose, knots: Floats) -> Floats:
-        """For baselines with each of these distances between their knots, the Bayesian information criterion."""
-        first, variance = self._first_fit(signal, pose)
-        variance += shape_variance(first.residual, first.signal, variance)
-        criteria = []
-        for model in (replace(first.model, knots=each) for each in knots):
-            fit = _Fit(model, model.columns(PEAK, baseline=True), first.binned, variance)
-            criteria.append(fit.residual**2 @ fit.solver.weights + len(fit.columns) * np.log(len(model.grid)))
-        return np.array(criteria)
+    def _noise(self, fit: Fit, binned: Binned, floor: float) -> tuple[Floats, Floats]:
+        if binned.is_sparse:
+            noise = np.full(len(fit.values), floor * np.sqrt(1 + self.ion_size))
+            return noise, noise**2 + floor * self.ion_size * fit.signal
+        noise = np.maximum(local_noise(fit.leftover, _NOISE_REACH, fit.visible), floor)
+        return noise, noise * (noise + counting_growth(fit.residual, fit.signal, noise) * fit.signal)
 
-    def measure(self, signal: Signal, pose: Pose) -> tuple[Floats, Floats]:
-        """Each peak's area and its standard error; both NaN outside the spectrum's range."""
-        first, variance = self._first_fit(signal, pose)
-        fit = _Fit(first.model, first.columns, first.binned, variance)
-        unit_area = np.where(fit.is_covered, fit.model.unit_area, np.nan)
-        return fit.height * unit_area, fit.solver.errors()[: len(fit.model)] * unit_area
-
-    def _corrections(self, fit: "_Fit", variance: Floats) -> tuple[Floats, Floats]:
+    def _corrections(self, fit: Fit, variance: Floats, moves: bool) -> tuple[Floats, Floats]:
         """Of the warp and of the widening: smooth curves through what the clear peaks ask for."""
-        guides = fit.guides(variance)
+        guides = fit.height > _GUIDING_SNR * np.sqrt(fit.at_peaks(variance) / fit.model.width)
         model = fit.model.select(guides)
-        shifts, errors = fit.changes(SLOPE, guides, variance) * model.width
-        warp = robust_fit(self.warps.basis(model.position), shifts, errors, self.warp_sizes)
-        widenings, errors = fit.changes(WIDENING, guides, variance) / _WIDENING_LEFT
-        return warp, robust_fit(model.grid.trend_basis(model.position, 2), widenings, errors, _WIDENING_SIZES)
-
-    def _first_fit(self, signal: Signal, pose: Pose) -> tuple["_Fit", Floats]:
-        """The fit under the study's noise, and the variance of each bin that its residual shows."""
-        binned, model = self.warps.binned(signal, pose.warp, pose.has_ends), pose.widened(self.found.model)
-        fit = _Fit(model, model.columns(PEAK, baseline=True), binned, self.found.noise.single**2)
-        covered, noise = binned.covered, self.found.noise.single.copy()
-        if covered.stop - covered.start > BINS_PER_FWHM:
-            # The hat is blind to the slow waves that a misfit of tall peaks sends through the baseline.
-            response = filtered(fit.residual, HAT) / (self.found.noise.hat_share * noise)
-            noise[covered] *= rolling_noise(response[covered], _NOISE_WINDOW)
-        noise = np.maximum(noise, noise_floor(binned.values[covered]))
-        return fit, with_counting(noise, fit.signal, counting_growth(fit.residual, fit.signal, noise))
+        shifts, errors = _changes(fit, SLOPE, guides, variance) * model.width
+        warp = robust_fit(self.warps.basis(model.position), shifts, errors, self.warp_sizes * moves)
+        widenings, errors = _changes(fit, WIDENING, guides, variance) / _WIDENING_LEFT
+        return warp, robust_fit(_level_and_rise(model), widenings, errors, _WIDENING_SIZES)
 
 
-class _Fit:
-    def __init__(self, model: PeakModel, columns: Columns, binned: Binned, variance: Floats) -> None:
-        self.model, self.columns, self.binned = model, columns, binned
-        weights = 1 / variance
-        weights[: binned.covered.start] *= _OUTSIDE_WEIGHT
-        weights[binned.covered.stop :] *= _OUTSIDE_WEIGHT
-        self.solver = LeastSquares(columns, weights)
-        self._amounts = self.solver.solve(binned.values)
-        self.height = self._amounts[: len(model)]
+def _changes(fit: Fit, kind: int, peaks: Mask, variance: Floats) -> Floats:
+    """For each of the peaks by itself, the move or widening that the residual asks for, and its standard error."""
+    curves, height = fit.curves(kind, peaks), fit.height[peaks]
+    energy = curves.energy(fit.weights)
+    error = np.sqrt(fit.at_peaks(variance)[peaks] / energy) / height
+    return np.array([curves.dot(fit.residual) / (height * energy), np.hypot(error, _JITTER)])
 
-    @cached_property
-    def residual(self) -> Floats:
-        return self.binned.values - self.columns.sum(self._amounts)
 
-    @cached_property
-    def signal(self) -> Floats:
-        """The sum of the peaks."""
-        return self.columns.sum(self.height)
-
-    @property
-    def is_covered(self) -> Mask:
-        return (self.model.position >= self.binned.covered.start) & (self.model.position < self.binned.covered.stop)
-
-    def guides(self, variance: Floats) -> Mask:
-        """The peaks that are clear enough to tell of the spectrum's warp and widths."""
-        noise = np.sqrt(variance[self.model.nearest_bins] / self.model.width)
-        return self.is_covered & (self.height > _GUIDING_SNR * noise)
-
-    def changes(self, kind: int, peaks: Mask, variance: Floats) -> Floats:
-        """For each of the peaks by itself, the move or widening that the residual asks for, and its standard error."""
-        model, weights, height = self.model.select(peaks), self.solver.weights, self.height[peaks]
-        columns = model.columns(kind)
-        energy = columns.energy(weights)
-        error = np.sqrt(variance[model.nearest_bins] * weights[model.nearest_bins] / energy) / height
-        return np.array([columns.dot(weights * self.residual) / (height * energy), np.hypot(error, _JITTER)])
+def _level_and_rise(model: PeakModel) -> Floats:
+    return np.vander(2 * model.position / len(model.grid) - 1, 2, increasing=True)

@@ -1,95 +1,76 @@
 """The axis that all spectra of a study are put on. Every peak is equally wide on it, so one filter fits all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from ..errors import IncompatibleDataError
-from ..methods.signal import Signal
-from ..numerics.arrays import Floats, kernel
-from .robust import robust_fit
+from ..numerics.arrays import Floats, Indices, kernel
+from ..numerics.ranges import members_of_ranges
 
 # Bins a sixth of a FWHM wide make a Gaussian 0.6% broader, and keep its area.
 BINS_PER_FWHM = 6
 MOST_BINS = 20_000_000
-_FEWEST_BINS = 10 * BINS_PER_FWHM
-_NODES = 512
-# Standard deviations in ln(FWHM): of a picked peak about the law, and of the law's level, slope and two bends.
-_WIDTH_ERROR = 0.1
-_LAW_PRIOR = np.array([100.0, 1.0, 0.1, 0.03])
-# FWHM grows with a power of m/z in this range: 0 in an ion trap, and 2 in FT-ICR.
-_POWER_RANGE = (0.0, 2.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Binned:
-    """A spectrum on the grid. Outside the bins `covered`, it is continued at the level of its ends."""
-
-    values: Floats
-    covered: slice
+FEWEST_BINS = 10 * BINS_PER_FWHM
+_NODES = 513
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Bins between the m/z values `edges`. A position counts bins, and is 0 at the middle of the first."""
+    """`size` bins, whose edges are at the m/z `nodes` in even steps. A position is 0 at the middle of the first bin."""
 
-    edges: Floats
+    size: int
+    nodes: Floats
 
     @classmethod
-    def for_peaks(cls, mz: Floats, fwhm: Floats, low: float, high: float) -> Self:
-        """From m/z `low` to `high`, for peaks that are as wide as these."""
-        nodes = np.geomspace(low, high, _NODES) if low > 0 else np.linspace(low, high, _NODES)
-        density = BINS_PER_FWHM / _width_law(mz, fwhm, nodes)
-        bins = np.r_[0, np.cumsum(np.diff(nodes) * (density[:-1] + density[1:]) / 2)]
+    def between(cls, low: float, high: float, fwhm_at: Callable[[Floats], Floats]) -> Self:
+        """From m/z `low` to `high`, for peaks whose FWHM is this function of m/z."""
+        at = np.geomspace(low, high, _NODES) if low > 0 else np.linspace(low, high, _NODES)
+        density = BINS_PER_FWHM / fwhm_at(at)
+        bins = np.r_[0, np.cumsum(np.diff(at) * (density[:-1] + density[1:]) / 2)]
         if bins[-1] > MOST_BINS:
             widths = f"{bins[-1] / BINS_PER_FWHM:,.0f} peak widths, and {MOST_BINS // BINS_PER_FWHM:,} are the limit"
-            raise IncompatibleDataError(f"the spectra span {widths}; cut them to a shorter m/z range")
-        return cls(np.interp(np.linspace(0, bins[-1], max(int(bins[-1]), _FEWEST_BINS) + 1), bins, nodes))
+            raise IncompatibleDataError(f"the spectra span {widths}; take a shorter m/z range, with mz_min and mz_max")
+        return cls(max(int(bins[-1]), FEWEST_BINS), np.interp(np.linspace(0, bins[-1], _NODES), bins, at))
 
     def __len__(self) -> int:
-        return len(self.edges) - 1
+        return self.size
 
-    @cached_property
+    @property
     def mz(self) -> Floats:
         """The middle of each bin."""
-        return (self.edges[:-1] + self.edges[1:]) / 2
+        return self.mz_at(np.arange(self.size))
 
     @cached_property
-    def bins(self) -> Floats:
-        """The position of each bin."""
-        return np.arange(len(self), dtype=float)
+    def edges(self) -> Floats:
+        return self.mz_at(np.linspace(-0.5, self.size - 0.5, self.size + 1))
 
-    def mz_at(self, position: Floats) -> Floats:
-        return np.interp(position, self.bins, self.mz)
+    def mz_at(self, position: Floats | Indices) -> Floats:
+        return np.interp(position, self._node_positions, self.nodes)
 
     def position_of(self, mz: Floats) -> Floats:
-        return np.interp(mz, self.mz, self.bins)
+        return np.interp(mz, self.nodes, self._node_positions)
 
     def step_at(self, position: Floats) -> Floats:
         """The width of a bin, in m/z."""
-        below = np.clip(position, 0, len(self) - 1).astype(np.intp)
-        return self.edges[below + 1] - self.edges[below]
+        return np.interp(position, self._node_positions, self._node_steps)
 
-    def trend_basis(self, position: Floats, terms: int) -> Floats:
-        """Polynomials over the grid, for what changes slowly along it."""
-        return np.asarray(legvander(2 * position / len(self) - 1, terms - 1), float)
+    def bins_near(self, rising: Floats, reach: float) -> Indices:
+        """Those within so many bins of any of the positions."""
+        first, stop = np.clip(np.ceil([rising - reach, rising + reach]), 0, self.size).astype(np.intp)
+        first[1:] = np.maximum(first[1:], stop[:-1])
+        return members_of_ranges(first, stop)[1]
 
+    @cached_property
+    def _node_positions(self) -> Floats:
+        return np.linspace(0, self.size, len(self.nodes)) - 0.5
 
-def rebin(signal: Signal, edges: Floats, has_ends: bool) -> Binned:
-    """The mean intensity between each two edges. A spectrum without ends is zero wherever it has no points."""
-    values = np.diff(running_integral(signal.mz, signal.intensity, edges)) / np.diff(edges)
-    if not has_ends:
-        return Binned(values, slice(0, len(values)))
-    first = int(np.searchsorted(edges, signal.mz[0]))
-    stop = int(np.searchsorted(edges, signal.mz[-1], side="right")) - 1
-    if stop <= first:
-        return Binned(np.zeros(len(values)), slice(0, 0))
-    inside, end = values[first:stop], 2 * BINS_PER_FWHM
-    values[:first], values[stop:] = inside[:end].mean(), inside[-end:].mean()
-    return Binned(values, slice(first, stop))
+    @cached_property
+    def _node_steps(self) -> Floats:
+        return np.gradient(self.nodes, self._node_positions, edge_order=2)
 
 
 @kernel
@@ -105,17 +86,3 @@ def running_integral(mz: Floats, intensity: Floats, limits: Floats) -> Floats:
         slope = (intensity[point + 1] - intensity[point]) / step
         areas[number] = area + length * (intensity[point] + slope * length / 2)
     return areas
-
-
-def _width_law(mz: Floats, fwhm: Floats, at: Floats) -> Floats:
-    """A power law with some bend among the peaks. Beyond them, it goes on with its average power."""
-    low, high = mz.min(), mz.max()
-    middle = np.log(low * high) / 2
-
-    def basis(places: Floats) -> Floats:
-        return np.vander(np.log(places) - middle, len(_LAW_PRIOR), increasing=True)
-
-    law = robust_fit(basis(mz), np.log(fwhm / mz), np.full(len(mz), _WIDTH_ERROR), _LAW_PRIOR)
-    inside = np.clip(at, low, high)
-    beyond = (np.maximum(at, low / 2) / inside) ** np.clip(1 + law[1], *_POWER_RANGE)
-    return np.exp(basis(inside) @ law) * inside * beyond

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats, Indices, kernel, subkernel
 
@@ -53,10 +54,11 @@ class LeastSquares:
 
     Args:
         weights: the inverse variance of each bin.
-        precisions: for each curve, the inverse variance of a prior that holds its amount near zero.
+        prior: the inverse covariance of the amounts before the fit, as rows, columns and values of one triangle. It
+            may tie only curves that overlap.
     """
 
-    def __init__(self, columns: Columns, weights: Floats, precisions: Floats | None = None) -> None:
+    def __init__(self, columns: Columns, weights: Floats, prior: tuple[Indices, Indices, Floats]) -> None:
         self.columns, self.weights = columns, weights
         stops = columns.first + np.diff(columns.offsets)
         self._order = order = np.argsort(stops, kind="stable")
@@ -65,8 +67,8 @@ class LeastSquares:
         lowest = np.minimum(np.searchsorted(stops, first, side="right"), rows)
         origins = np.cumsum(rows + 1 - lowest) - 1 - rows
         matrix = _normal_matrix(lowest, origins, first, stops, columns.offsets[order], columns.values, weights)
-        if precisions is not None:
-            matrix[origins + rows] += precisions[order]
+        one, other = self._unsorted(rows)[np.array(prior[:2])]
+        matrix[origins[np.maximum(one, other)] + np.minimum(one, other)] += prior[2]
         self._factor = (_factorise(matrix, lowest, origins), lowest, origins)
 
     def solve(self, values: Floats) -> Floats:
@@ -74,14 +76,11 @@ class LeastSquares:
         products = self.columns.dot(self.weights * values)[self._order]
         return self._unsorted(_substitute(*self._factor, products))
 
-    def residual(self, values: Floats) -> Floats:
-        return values - self.columns.sum(self.solve(values))
-
     def errors(self) -> Floats:
         """The standard error of each amount, with all others free."""
         return self._unsorted(np.sqrt(np.abs(_inverse_diagonal(*self._factor))))
 
-    def _unsorted(self, values: Floats) -> Floats:
+    def _unsorted(self, values: NDArray) -> NDArray:
         result = np.empty_like(values)
         result[self._order] = values
         return result

@@ -1,65 +1,97 @@
-"""The means of aligned spectra, and the differences between like ones, which show the means' noise."""
+"""The means of aligned spectra, and the scatter of like spectra about them, which shows the means' noise.
+
+Both are sums over the spectra, so their order does not matter.
+"""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..numerics.arrays import Floats, Indices
+from .grid import BINS_PER_FWHM
+from .landmarks import Preview
+from .noise import BROAD, filtered, local_noise, noise_floor, roughness
+from .warps import Binned
 
-# So many sums of differences measure the noise to about 5% in a window of 60 FWHM.
-_FOLDS = 8
 # The largest groups get a mean of their own. The peaks of the others are found in the spectra themselves.
 _MOST_GROUPS = 12
+# In FWHM: the noise of two spectra is known to 5% within this distance, and that of more within a shorter one.
+_NOISE_REACH = 80.0
+_SHORTEST_NOISE_REACH = 20.0
+# An ion weighs as white noise of about so many times its height, since it raises neighbouring bins together.
+_BINS_OF_ION = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Summand:
+    """A spectrum's part in the means. It is in units of its noise, so that a poor one cannot drown a good one.
+
+    Attributes:
+        response: its values after the filter `BROAD`.
+        floor: the least noise that it has.
+    """
+
+    binned: Binned
+    response: Floats
+    preview: Preview
+    floor: float
+
+    @classmethod
+    def of(cls, binned: Binned, preview: Preview) -> Self | None:
+        """None for a spectrum without any signal."""
+        if preview.noise == 0 or len(binned.bins) == 0:
+            return None
+        scaled = Binned(binned.bins, binned.values / preview.noise, binned.covered)
+        return cls(scaled, filtered(scaled.values, BROAD), preview, noise_floor(scaled))
 
 
 @dataclass(frozen=True, eq=False)
 class Mean:
-    """The mean of `count` spectra. Its noise is `scale` times that of a single spectrum of weight 1."""
+    """The mean of `count` spectra. Its noise is `scale` times that of a single `Summand`."""
 
     values: Floats
     count: int
     scale: float
 
-    def in_one(self, signal: Floats) -> Floats:
-        """A part of this mean, as a typical spectrum of weight 1 has it."""
-        return signal / (self.scale * np.sqrt(self.count))
-
 
 class Means:
-    """Sums spectra, each divided by its noise, so that a poor spectrum cannot drown a good one.
+    """Making one prepares for spectra whose `groups` are numbered from 0, or are -1.
 
-    Args:
-        groups: the number of each row's group, from 0, or -1.
+    Attributes:
+        tallest: along the grid, the highest S/N that any one spectrum has.
     """
 
     def __init__(self, size: int, groups: Indices) -> None:
-        largest = np.argsort(-np.bincount(groups[groups >= 0]), kind="stable")[:_MOST_GROUPS]
-        self._groups = [*np.sort(largest).tolist(), -1]
+        sizes = np.bincount(groups[groups >= 0])
+        too_small = np.sort(sizes)[-_MOST_GROUPS - 1] if len(sizes) > _MOST_GROUPS else 0
+        self._groups = [*np.flatnonzero(sizes > too_small).tolist(), -1]
         self._slots = [self._groups.index(group if group in self._groups else -1) for group in groups.tolist()]
-        self._sums = np.zeros((len(self._groups), size))
+        self._sums, self._responses = np.zeros((2, len(self._groups), size))
         self._weights, self._counts = np.zeros((2, len(self._groups)))
-        self._differences, self._pairs = np.zeros((_FOLDS, size)), 0
-        self._waiting: dict[int, Floats] = {}
-        self._floor_squares = 0.0
+        self._squares, self.tallest = np.zeros((2, size))
+        self._traits: list[tuple[float, float, bool]] = []
 
-    def add(self, row: int, values: Floats, noise: float, floor: float) -> None:
-        """`noise` is the spectrum's typical one, and `floor` the least that it has."""
-        slot, weighted = self._slots[row], values / noise
-        self._sums[slot] += weighted
-        self._weights[slot] += 1 / noise
+    def add(self, row: int, summand: Summand) -> None:
+        """Beyond its ends a spectrum is continued level, so that the mean has no step there."""
+        slot, binned, end = self._slots[row], summand.binned, 2 * BINS_PER_FWHM
+        self._sums[slot, binned.bins] += binned.values
+        self._sums[slot, : binned.covered.start] += binned.values[:end].mean()
+        self._sums[slot, binned.covered.stop :] += binned.values[-end:].mean()
+        self._responses[slot, binned.bins] += summand.response
+        self._squares[binned.bins] += summand.response**2
+        self.tallest[binned.bins] = np.maximum(self.tallest[binned.bins], summand.response)
+        self._weights[slot] += 1 / summand.preview.noise
         self._counts[slot] += 1
-        self._floor_squares += (floor / noise) ** 2
-        if (partner := self._waiting.pop(slot, None)) is None:
-            self._waiting[slot] = weighted
-            return
-        # Signs alternate, or what always differs between the first and the second of a pair would add up.
-        sign = -1 if self._pairs // _FOLDS % 2 else 1
-        self._differences[self._pairs % _FOLDS] += sign * (weighted - partner)
-        self._pairs += 1
+        self._traits.append((summand.floor, roughness(binned.values), binned.is_sparse))
+
+    @property
+    def count(self) -> int:
+        return len(self._traits)
 
     @property
     def overall(self) -> Mean:
-        return _mean(self._sums.sum(axis=0), self._weights.sum(), self._counts.sum())
+        return _mean(self._sums.sum(axis=0), self._weights.sum() or 1.0, self._counts.sum())
 
     @property
     def groups(self) -> dict[int, Mean]:
@@ -74,15 +106,41 @@ class Means:
         return [self.overall, *(groups if len(groups) > 1 else [])]
 
     @property
-    def differences(self) -> Floats:
-        """Independent rows without signal, each as noisy as one spectrum of weight 1. A lone spectrum has none."""
-        pairs = np.bincount(np.arange(self._pairs) % _FOLDS)
-        return self._differences[: len(pairs)] / np.sqrt(2 * pairs)[:, None]
+    def roughness(self) -> float:
+        """That of one spectrum; see `noise.roughness`."""
+        return float(np.sqrt(np.mean([each**2 for _, each, _ in self._traits])))
 
     @property
-    def floor(self) -> float:
-        """The least noise of one spectrum of weight 1."""
-        return float(np.sqrt(self._floor_squares / self._counts.sum()))
+    def are_sparse(self) -> bool:
+        return sum(is_sparse for _, _, is_sparse in self._traits) > self.count / 2
+
+    def noise(self) -> tuple[Floats, float]:
+        """The noise of one `Summand` along the grid, and the variance that a unit of its signal adds if it is sparse.
+
+        Spectra also differ in their peaks, so the bins count most in which the mean is flat. In sparse spectra the
+        typical bin that is not zero has only single ions, and the ratio of its variance to its mean is their size.
+        Where most spectra have signal, that ratio shows only how they differ.
+        """
+        floor = np.sqrt(np.mean([floor**2 for floor, _, _ in self._traits]))
+        filled, total = self._counts > 0, self._responses.sum(axis=0)
+        if self.count == 1:
+            return np.maximum(local_noise(total, _NOISE_REACH, stride=1), floor), 0.0
+        sums, counts = self._responses[filled], self._counts[filled]
+        if len(counts) > self.count / 2:
+            sums, counts = total[None], np.array([self.count])
+        freedom = self.count - len(counts)
+        variance = np.maximum(self._squares - (1 / counts) @ sums**2, 0) / freedom
+        activity = filtered((1 / counts) @ sums**2 / self.count, BROAD**2)
+        reach = max(_NOISE_REACH / freedom, _SHORTEST_NOISE_REACH)
+        # The estimator makes up for tails that it clips, which the mean of several squares does not have.
+        allowance = local_noise(np.ones(BINS_PER_FWHM), reach)[0] if freedom > 1 else 1.0
+        noise = np.maximum(local_noise(np.sqrt(variance), reach, (1 + activity) ** -2, 1) / allowance, floor)
+        if not self.are_sparse:
+            return noise, 0.0
+        signal = filtered(np.abs(self._sums.sum(axis=0)), BROAD**2) / self.count
+        hit = self._sums.any(axis=0) & (signal > 0)
+        ratio = variance[hit] / signal[hit]
+        return noise, float(np.median(ratio * (ratio > _BINS_OF_ION * signal[hit])))
 
 
 def _mean(total: Floats, weight: float, count: float) -> Mean:

@@ -6,24 +6,34 @@ a peak's height as much: it is measured after a filter that has the shape of a p
 
 import numpy as np
 
+from ..estimation.noise import local_scale
 from ..numerics.arrays import Floats, kernel
-from ..numerics.noise import MAD_TO_SIGMA, rolling_quantile
+from ..numerics.noise import MAD_TO_SIGMA
 from .grid import BINS_PER_FWHM
 from .robust import median, spread
+from .warps import Binned
 
 # Filtered noise is nearly independent this many bins apart.
-STRIDE = BINS_PER_FWHM // 2
-_OFFSETS = np.arange(-2 * BINS_PER_FWHM, 2 * BINS_PER_FWHM + 1) / BINS_PER_FWHM
-_GAUSSIAN = np.exp2(-4 * _OFFSETS**2)
-_HAT = _GAUSSIAN * (1 - 8 * np.log(2) * _OFFSETS**2)
-_HAT -= _HAT.mean()
-# Both leave white noise as it is. The hat ignores a baseline, and the bell is the best filter where there is none.
-HAT, BELL = _HAT / np.linalg.norm(_HAT), _GAUSSIAN / np.linalg.norm(_GAUSSIAN)
+_STRIDE = BINS_PER_FWHM // 2
+# The bins that share one estimate of the noise.
+_BLOCK = 5 * BINS_PER_FWHM
+_OFFSETS = np.arange(-3 * BINS_PER_FWHM, 3 * BINS_PER_FWHM + 1) / BINS_PER_FWHM
 
-# With more zeros than this, a spectrum has been thresholded or counts single ions.
-_MOSTLY_ZERO = 0.3
-# The noise, as a share of the median peak that is left: a threshold lies near S/N 3, and that peak at twice as much.
-_NOISE_PER_CUT = 1 / 6
+
+def _bell_less_bell(ratio: float) -> Floats:
+    """A peak, less one of equal area that is so many times as wide. It leaves white noise as it is."""
+    narrow, wide = (np.exp2(-4 * (_OFFSETS / width) ** 2) for width in (1.0, ratio))
+    taps = narrow / narrow.sum() - wide / wide.sum()
+    return taps / np.linalg.norm(taps)
+
+
+# Both ignore a sloping baseline. The sharp filter parts close peaks, and the broad one loses less of a peak's S/N.
+SHARP_WIDTH = 1.1
+SHARP, BROAD = _bell_less_bell(SHARP_WIDTH**2), _bell_less_bell(3.0)
+
+# Instruments cut their noise away at about this S/N. The lowest peaks that are left have that, and the median twice it.
+_THRESHOLD = 3.0
+_LOWEST = 0.05
 # Of the largest value. Below this lies rounding, even in a simulated spectrum without noise.
 _DYNAMIC_RANGE = 1e-6
 # In units of the noise: a bin with less signal than the first is between peaks, with more than the second on one.
@@ -33,8 +43,8 @@ _FEWEST_BINS = 2 * BINS_PER_FWHM
 _COHERENT_BINS = 4.0
 # Of a peak's height. No shape is trusted further than the first; a residual beyond the second is of missing peaks.
 _SHAPE_ERROR_RANGE = np.array([0.003, 0.015])
-# A bell twice as wide as a peak, since a wrong shape shows most on the flanks. It keeps a peak's height.
-_SPREADING = np.exp2(-4 * _OFFSETS**2 / 3) / (np.exp2(-4 * _OFFSETS**2 / 3) @ _GAUSSIAN)
+# A bell about twice as wide as a peak, since a wrong shape shows most on the flanks. It keeps a peak's height.
+_SPREADING = np.exp2(-4 * _OFFSETS**2 / 3) / np.exp2(-16 * _OFFSETS**2 / 3).sum()
 
 
 @kernel
@@ -51,29 +61,36 @@ def filtered(values: Floats, taps: Floats) -> Floats:
     return result
 
 
-def rolling_median(values: Floats, window: float) -> Floats:
-    """Over windows of so many FWHM. Filtered values change slowly, so every `STRIDE`-th is enough."""
-    medians = rolling_quantile(values[::STRIDE], int(window * BINS_PER_FWHM / STRIDE), 0.5)
-    return np.repeat(medians, STRIDE)[: len(values)]
+def local_noise(response: Floats, reach: float, weight: Floats | None = None, stride: int = _STRIDE) -> Floats:
+    """The standard deviation of filtered noise within about `reach` FWHM of each bin, without what stands out."""
+    unit = float(np.abs(response).max()) or 1.0
+    values = response[::stride] / unit
+    weight = np.ones(len(values)) if weight is None else weight[::stride].copy()
+    scale = local_scale(values, weight, _BLOCK // stride, reach * BINS_PER_FWHM / _BLOCK)
+    return unit * np.interp(np.arange(len(response)), (np.arange(len(scale)) + 0.5) * _BLOCK, scale)
 
 
-def rolling_noise(response: Floats, window: float) -> Floats:
-    """The standard deviation of filtered noise."""
-    return MAD_TO_SIGMA * rolling_median(np.abs(response), window)
-
-
-def noise_floor(values: Floats) -> float:
+def noise_floor(binned: Binned) -> float:
     """The least noise that a spectrum is taken to have. Where it was cut away, the peaks that are left show it."""
-    least = _DYNAMIC_RANGE * float(np.abs(values).max(initial=0)) or 1.0
-    if np.count_nonzero(values) >= (1 - _MOSTLY_ZERO) * len(values):
+    values = binned.values
+    least = _DYNAMIC_RANGE * float(np.abs(values).max(initial=0))
+    if not binned.is_sparse:
         return least
     middle = values[1:-1]
     tops = middle[(middle > values[:-2]) & (middle >= values[2:]) & (middle > least)]
-    return max(_NOISE_PER_CUT * median(tops), least) if len(tops) else least
+    if len(tops) == 0:
+        return least
+    lowest = float(np.quantile(tops, _LOWEST, method="lower"))
+    return max(min(lowest, median(tops) / 2) / _THRESHOLD, least)
+
+
+def roughness(values: Floats) -> float:
+    """How much the values change from bin to bin, where peaks leave almost nothing."""
+    return spread(np.diff(values, 6)[::_STRIDE])
 
 
 def counting_growth(residual: Floats, signal: Floats, noise: Floats) -> float:
-    """How fast the variance grows with the signal of the peaks, as that of ion counting does; see `with_counting`.
+    """How fast the variance grows with the signal of the peaks, as that of ion counting does, in units of the noise.
 
     An error of the shape passes for such growth: in the residual itself, and in its second differences where the
     noise is smooth. So the smaller of their two estimates counts.
@@ -81,11 +98,6 @@ def counting_growth(residual: Floats, signal: Floats, noise: Floats) -> float:
     level, scaled = signal / noise, residual / noise
     by_roughness = _excess(np.diff(scaled, 2), level[1:-1], 1, is_relative=True)
     return max(min(_COHERENT_BINS * _excess(scaled, level, 1), by_roughness), 0.0)
-
-
-def with_counting(noise: Floats, signal: Floats, growth: float) -> Floats:
-    """The variance of each bin."""
-    return noise * (noise + growth * np.maximum(signal, 0))
 
 
 def shape_variance(residual: Floats, signal: Floats, variance: Floats) -> Floats:
@@ -101,7 +113,7 @@ def _excess(values: Floats, level: Floats, power: int, is_relative: bool = False
 
     If it `is_relative`, the variance between peaks is the unit.
     """
-    quiet, tall = spread(values[::STRIDE][level[::STRIDE] < _QUIET]), level > _TALL
+    quiet, tall = spread(values[::_STRIDE][level[::_STRIDE] < _QUIET]), level > _TALL
     if np.count_nonzero(tall) < _FEWEST_BINS or (is_relative and quiet == 0):
         return 0.0
     excess = median(((MAD_TO_SIGMA * values[tall]) ** 2 - quiet**2) / level[tall] ** power)

@@ -1,32 +1,39 @@
 """Spectra that need a second look."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats, Indices, Mask
-from .landmarks import Glance
+from .landmarks import Preview
 from .robust import spread
 from .spectra import spread_over
 
 EMPTY, FAILED, UNALIGNED, OTHER_WIDTH = "empty", "failed", "not aligned", "other peak width"
-OUTLIER, UNSCALED = "outlier", "not normalised"
+OUTLIER, UNSCALED, UNEXPLAINED = "outlier", "not normalised", "peaks without a column"
 MEANINGS = {
     EMPTY: "no points, so the cells are empty",
-    FAILED: "far fewer peaks than the rest; measured, but not normalised",
+    FAILED: "far fewer and weaker peaks than the rest; measured, but not normalised",
     UNALIGNED: "too few peaks in common with the rest, or beyond max_shift; measured unmoved",
     OTHER_WIDTH: "much broader or narrower peaks than the rest, so the areas are less sure",
+    UNEXPLAINED: "much of the signal is in peaks that the model lacks",
     OUTLIER: "unlike the other spectra of the group",
-    UNSCALED: "without the peaks to normalise by",
+    UNSCALED: "too few peaks in common with the rest to be normalised by",
 }
 # Of ln(width): one and a half times the study's.
 OTHER_WIDENING = 0.4
+# Of the summed height of a spectrum's peaks. The spectra of a real plate leave a few percent over.
+MOST_UNEXPLAINED = 0.3
 
 # A spot has failed if it has less than this share of the peaks of a good one: the study's upper quartile.
 _FAILED_SHARE = 0.15
 # Where a good spectrum's peaks have less than this summed S/N, chance alone may leave another with none.
 _TELLING_SNR = 50.0
+# Fewer masses make no calibration that can be checked.
+_FEWEST_IN_STANDARD = 3
 _COMPARED_PEAKS, _COMPARED_SPECTRA = 200, 500
 # Technical replicates of a bad spot resemble each other, so the distance is that to the third nearest spectrum.
 _NEIGHBOUR = 3
@@ -35,12 +42,23 @@ _FEWEST_IN_GROUP, _FEWEST_JUDGED = 3, 6
 _DEVIATIONS, _RATIO, _LEAST_DISTANCE = 5.0, 2.5, 0.1
 
 
-def fewest_peaks(glances: Sequence[Glance]) -> float:
-    """How many clear peaks a spectrum of this study has if its spot has not failed."""
-    peaks, snr = np.quantile(
-        [[each.peaks, each.landmarks.snr.sum()] for each in glances], 0.75, axis=0, method="higher"
-    )
-    return float(_FAILED_SHARE * peaks) if snr >= _TELLING_SNR else 0.0
+@dataclass(frozen=True)
+class GoodSpot:
+    """The number of clear peaks of a good spectrum of this study, and the summed S/N of its landmarks."""
+
+    peaks: float
+    snr: float
+
+    @classmethod
+    def among(cls, previews: Sequence[Preview]) -> Self:
+        figures = [[each.peaks, each.landmarks.snr.sum()] for each in previews]
+        return cls(*np.quantile(figures, 0.75, axis=0, method="higher").tolist())
+
+    def has_failed(self, preview: Preview) -> bool:
+        """The spot of a standard has few peaks too, but each is as tall as a good spot's are on average, or taller."""
+        if self.snr < _TELLING_SNR or preview.peaks >= _FAILED_SHARE * self.peaks:
+            return preview.noise == 0
+        return bool(np.count_nonzero(preview.landmarks.snr >= self.snr / self.peaks) < _FEWEST_IN_STANDARD)
 
 
 def largest_columns(areas: NDArray, rows: Mask, most: int) -> Indices:

@@ -36,7 +36,7 @@ def spread(values: Floats) -> float:
 def _reweighted_fit(basis: Floats, values: Floats, variances: Floats) -> Floats:
     """Each coefficient has a standard normal prior. Coordinates are solved for by Gaussian elimination."""
     count, terms = basis.shape
-    weights = np.full(count, 1 / np.sort(variances)[count // 2])
+    weights = np.full(count, 1 / np.partition(variances, count // 2)[count // 2])
     coefficients, squares = np.zeros(terms), np.zeros(count)
     for _ in range(_ROUNDS):
         system = np.zeros((terms, terms + 1))
@@ -58,7 +58,7 @@ def _reweighted_fit(basis: Floats, values: Floats, variances: Floats) -> Floats:
             for i in range(terms):
                 residual -= basis[k, i] * coefficients[i]
             squares[k] = residual * residual
-        scatter = max(np.sort(MAD_TO_SIGMA**2 * squares - variances)[count // 2], 0.0)
+        scatter = max(np.partition(MAD_TO_SIGMA**2 * squares - variances, count // 2)[count // 2], 0.0)
         for k in range(count):
             weights[k] = 1 / (variances[k] + scatter + squares[k] / _CAUCHY_SCALE**2)
     return coefficients

@@ -23,6 +23,11 @@ class StudySettings(Settings):
     negative: Literal["keep", "zero"] = setting(
         "keep", "Noise makes about half of the areas of absent peaks negative. Keeping them leaves means unbiased."
     )
+    mz_min: float = setting(0.0, "Where the table starts; 0 for the start of the spectra.", unit="m/z", low=0)
+    mz_max: float = setting(0.0, "Where the table ends; 0 for the end of the spectra.", unit="m/z", low=0)
+    segments: int = setting(
+        0, "Into how many parts the tissue of an image is divided; 0 for as many as are distinct.", low=0, high=10
+    )
     align: bool = setting(True, "Warp the spectra onto each other.")
     max_shift: float = setting(
         8.0, "How far a spectrum may lie from the average one.", unit="FWHM", low=0.5, high=100, advanced=True
@@ -42,9 +47,11 @@ class StudySettings(Settings):
         2, "In how many spectra a peak must be clear that no mean shows.", low=1, high=1_000_000, advanced=True
     )
     search: bool = setting(
-        True, "Look for weak and rare peaks that the picker missed, in what the fit leaves over.", advanced=True
+        True, "Look for weak, hidden and rare peaks, in place of taking those of the picker.", advanced=True
     )
 
     def check_together(self) -> None:
         if (self.normalisation == "reference") != (self.reference_mz > 0):
             raise ParameterError("the normalisation 'reference' and the parameter 'reference_mz' go together")
+        if 0 < self.mz_max <= self.mz_min:
+            raise ParameterError("'mz_max' must be above 'mz_min'")

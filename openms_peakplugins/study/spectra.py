@@ -28,6 +28,7 @@ class Outline:
     Attributes:
         low, high: the m/z range.
         step: the sampling interval in the middle, relative to m/z there.
+        total: the sum of the intensities.
         has_ends: whether nothing is known beyond the range. A zero-stripped spectrum is zero there.
         polarity: 1, -1, or 0 if unknown.
     """
@@ -36,6 +37,7 @@ class Outline:
     low: float = np.nan
     high: float = np.nan
     step: float = np.nan
+    total: float = 0.0
     has_ends: bool = True
     polarity: int = 0
 
@@ -46,7 +48,9 @@ class Outline:
         middle = len(signal) // 2
         step = signal.step_at(np.array([middle]))[0] / max(abs(signal.mz[middle]), 1.0)
         low, high = float(signal.mz[0]), float(signal.mz[-1])
-        return cls(len(signal), low, high, float(step), not is_zero_stripped(signal), polarity)
+        return cls(
+            len(signal), low, high, float(step), float(signal.intensity.sum()), not is_zero_stripped(signal), polarity
+        )
 
 
 class Spectra(ABC):
@@ -67,6 +71,12 @@ class Spectra(ABC):
     def with_points(self) -> Indices:
         """The rows that are not empty."""
         return np.flatnonzero([outline.points for outline in self.outlines])
+
+    def representatives(self, most: int) -> Indices:
+        """At most so many rows, from the weakest spectra to the strongest, whatever the order of the files."""
+        rows = self.with_points()
+        ranked = rows[np.argsort([self.outlines[row].total for row in rows], kind="stable")]
+        return np.sort(spread_over(ranked, most))
 
 
 def is_zero_stripped(signal: Signal) -> bool:
@@ -106,8 +116,9 @@ def disagreement(outlines: Sequence[Outline], names: Sequence[str]) -> str | Non
     return None
 
 
-def check_alike(outlines: Sequence[Outline], names: Sequence[str]) -> None:
-    if cause := disagreement(outlines, names):
+def check_alike(outlines: Sequence[Outline], names: Sequence[str], polarity_of_model: int) -> None:
+    opposite = [name for name, each in zip(names, outlines, strict=True) if each.polarity * polarity_of_model < 0]
+    if cause := f"{opposite[0]} is not of the model's polarity" if opposite else disagreement(outlines, names):
         raise IncompatibleDataError(
             f"the spectra do not belong in one table: {cause}; make a table for each kind, or insist with -force"
         )

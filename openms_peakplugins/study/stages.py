@@ -1,5 +1,6 @@
 """The stages of a study, from spectra to areas. Each visits every spectrum once, and keeps only a few numbers of it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,30 +8,24 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import IncompatibleDataError
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats, Indices, Mask
 from .alignment import Match, Reference
 from .finding import Found, find_peaks
 from .fitting import Fitter, Pose
 from .grid import BINS_PER_FWHM
-from .landmarks import Glance
-from .means import Means
-from .model import PeakModel
-from .quality import fewest_peaks
+from .landmarks import NO_LANDMARKS, Preview
+from .means import Means, Summand
+from .quality import GoodSpot
 from .rare import rare_peaks
 from .settings import StudySettings
-from .shape import Shape
-from .spectra import Spectra, spread_over
+from .spectra import Spectra
 from .survey import Pick, survey
 from .warps import Warps
 
 Cells = NDArray[np.float32]
 
 _IN_REFERENCE = 100
-# Between the knots of the baseline. Peaks are sought with the first, which leaves no hump to be taken for one.
-_KNOTS = BINS_PER_FWHM * np.array([10.0, 20.0, 40.0])
-_TRIED_FOR_BASELINE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,115 +33,133 @@ class Alignment:
     """Where the spectra lie, and their means once they lie on each other.
 
     Attributes:
-        warp_sizes: how large each term of a warp is in this study; zero if spectra are not to be moved.
-        matches, poses: for each row.
-        peaks: the number of clear peaks in each row.
+        moves: whether the spectra are moved by their matches.
+        matches, previews: for each row; a preview has only its clearest landmark.
         landmarks: where those of some spectra lie on the grid.
-        failed: the rows that have far too few, or no points. They are in no mean.
+        is_empty, failed: the rows that have no points; and those with the ones of far too few peaks. No mean has them.
     """
 
-    warps: Warps
-    warp_sizes: Floats
+    reference: Reference
+    moves: bool
     matches: Sequence[Match]
-    poses: Sequence[Pose]
-    peaks: Indices
+    previews: Sequence[Preview]
     landmarks: Floats
+    is_empty: Mask
     failed: Mask
     means: Means
 
+    @property
+    def warps(self) -> Warps:
+        return self.reference.warps
 
-def align(spectra: Spectra, pick: Pick, groups: Indices, settings: StudySettings) -> Alignment:
+    @property
+    def peaks(self) -> Indices:
+        """The number of clear peaks in each row."""
+        return np.array([preview.peaks for preview in self.previews])
+
+    def warp_of(self, row: int) -> Floats:
+        return self.matches[row].warp * self.moves
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Every spectrum's `Row`. The cells are rows by peaks, and NaN where a spectrum has no points."""
+
+    areas: Cells
+    errors: Cells
+    poses: Sequence[Pose]
+    unexplained: Floats
+    leftovers: Floats
+
+
+def learn_reference(spectra: Spectra, pick: Pick, settings: StudySettings) -> tuple[Reference, GoodSpot]:
+    warps = Warps.of(survey(spectra, pick, settings.mz_min, settings.mz_max))
+    tasks = [(row, spectra.outlines[row].has_ends) for row in spectra.representatives(_IN_REFERENCE)]
+    previews = list(spectra.map(partial(_preview, warps), tasks))
+    good = GoodSpot.among(previews)
+    landmarks = [preview.landmarks for preview in previews if not good.has_failed(preview)] or [NO_LANDMARKS]
+    return Reference.learn(warps, landmarks, BINS_PER_FWHM * settings.max_shift), good
+
+
+def align(spectra: Spectra, reference: Reference, good: GoodSpot, groups: Indices, moves: bool) -> Alignment:
     """`groups` numbers the group of each row from 0, or has -1."""
-    warps, rows = Warps.of(survey(spectra, pick)), spectra.with_points()
+    warps, rows, sampled = reference.warps, spectra.with_points(), set(spectra.representatives(_IN_REFERENCE))
+    means, failed, landmarks = Means(len(warps.grid), groups), np.ones(len(spectra), bool), [np.empty(0)]
+    matches, previews = [Match(warps.none)] * len(spectra), [Preview()] * len(spectra)
     tasks = [(row, spectra.outlines[row].has_ends) for row in rows]
-    chosen = [tasks[place] for place in spread_over(np.arange(len(rows)), _IN_REFERENCE)]
-    glances = list(spectra.map(partial(_glance, warps), chosen))
-    fewest = fewest_peaks(glances)
-    landmarks = [glance.landmarks for glance in glances if glance.peaks >= fewest]
-    reference = Reference.learn(warps, landmarks, BINS_PER_FWHM * settings.max_shift)
-
-    means = Means(len(warps.grid), groups)
-    matches, peaks = [Match(warps.none)] * len(spectra), np.zeros(len(spectra), np.intp)
-    sampled, kept = {row for row, _ in chosen}, []
-    placed = spectra.map(partial(_place, reference, settings.align), tasks, "aligned")
-    for row, (glance, match, values) in zip(rows, placed, strict=True):
-        matches[row], peaks[row] = match, glance.peaks
-        if glance.peaks >= fewest:
-            means.add(row, values, glance.noise, glance.floor)
+    placed = spectra.map(partial(_place, reference, moves), tasks, "aligned")
+    for row, (preview, match, summand) in zip(rows, placed, strict=True):
+        matches[row], previews[row] = match, replace(preview, landmarks=preview.landmarks.clearest(1))
+        if summand is not None and not good.has_failed(preview):
+            failed[row] = False
+            means.add(row, summand)
             if row in sampled:
-                position = glance.landmarks.position
-                kept.append(position - settings.align * warps.shift(match.warp, position))
-    failed = (peaks < fewest) | np.array([outline.points == 0 for outline in spectra.outlines])
-    poses = [
-        Pose(match.warp if settings.align else warps.none, outline.has_ends)
-        for match, outline in zip(matches, spectra.outlines, strict=True)
-    ]
-    return Alignment(
-        warps, reference.sizes * settings.align, matches, poses, peaks, np.concatenate(kept), failed, means
-    )
+                landmarks.append(
+                    preview.landmarks.position - moves * warps.shift(match.warp, preview.landmarks.position)
+                )
+    is_empty = np.array([outline.points == 0 for outline in spectra.outlines])
+    return Alignment(reference, moves, matches, previews, np.concatenate(landmarks), is_empty, failed, means)
 
 
-def find(spectra: Spectra, alignment: Alignment, pick: Pick, settings: StudySettings) -> tuple[Found, Alignment]:
-    """The peaks of the study, and the alignment as the fit of those peaks has bettered it."""
-    grid, means = alignment.warps.grid, alignment.means
-    picked = [pick(grid.mz, mean.values) for mean in means.distinct]
-    empty = PeakModel(grid, np.empty(0), np.empty(0), Shape.gaussian(), _KNOTS[0])
-    found = find_peaks(empty, means, picked, settings.min_snr, settings.search)
-
-    rows, poses, leftovers = np.flatnonzero(~alignment.failed), list(alignment.poses), []
-    fitter = Fitter.of(found, alignment.warps, alignment.warp_sizes)
-    inspected = spectra.map(fitter.inspect, [(row, poses[row]) for row in rows], "searched")
-    for row, (pose, position, snr) in zip(rows, inspected, strict=True):
-        poses[row] = pose
-        leftovers.append(np.array([position, snr]))
-    if settings.search:
-        position, snr = np.hstack(leftovers)
-        found = found.with_peaks(*rare_peaks(found, position, snr, min(settings.min_spectra, len(rows))))
-    first, last = _common_span(spectra, alignment.warps, poses, BINS_PER_FWHM * settings.max_shift)
-    return found.select((found.model.position > first) & (found.model.position < last)), replace(alignment, poses=poses)
+def regrouped(spectra: Spectra, alignment: Alignment, groups: Indices) -> Alignment:
+    """With the means of other groups, in which the failed rows take part too."""
+    rows, means = spectra.with_points(), Means(len(alignment.warps.grid), groups)
+    tasks = [(row, spectra.outlines[row].has_ends, alignment.warp_of(row), alignment.previews[row]) for row in rows]
+    for row, summand in zip(rows, spectra.map(partial(_summand, alignment.warps), tasks, "averaged"), strict=True):
+        if summand is not None:
+            means.add(row, summand)
+    return replace(alignment, means=means)
 
 
-def measure(spectra: Spectra, alignment: Alignment, found: Found) -> tuple[Cells, Cells]:
-    """Areas and their standard errors, rows by peaks; NaN where a spectrum has no points."""
-    if len(found.model) == 0:
-        raise IncompatibleDataError("no peak stands out of the noise, so there is nothing to put in a table")
-    fitter = Fitter.of(_with_best_baseline(spectra, alignment, found), alignment.warps, alignment.warp_sizes)
-    areas, errors = (np.full((len(spectra), len(found.model)), np.nan, np.float32) for _ in range(2))
-    rows = spectra.with_points()
-    measured = spectra.map(fitter.measure, [(row, alignment.poses[row]) for row in rows], "measured")
-    for row, cells in zip(rows, measured, strict=True):
-        areas[row], errors[row] = cells
-    return areas, errors
+def find(spectra: Spectra, alignment: Alignment, pick: Pick, settings: StudySettings) -> Found:
+    span = _common_span(spectra, alignment)
+    return find_peaks(alignment.warps.grid, span, alignment.means, pick, settings.min_snr, settings.search)
 
 
-def _glance(warps: Warps, signal: Signal, has_ends: bool) -> Glance:
-    return Glance.at(warps.binned(signal, warps.none, has_ends))
+def with_rare_peaks(spectra: Spectra, alignment: Alignment, found: Found, leftovers: Floats, fewest: int) -> Found:
+    found = found.with_peaks(*rare_peaks(found, leftovers, min(fewest, int(np.sum(~alignment.failed)))))
+    span = _common_span(spectra, alignment)
+    return found.select((found.model.position > span.start + 1) & (found.model.position < span.stop - 2))
 
 
-def _place(reference: Reference, moves: bool, signal: Signal, has_ends: bool) -> tuple[Glance, Match, Floats]:
-    warps = reference.warps
-    glance = _glance(warps, signal, has_ends)
-    match = reference.match(glance.landmarks)
-    if not moves:
-        match = replace(match, after=match.before)
-    return glance, match, warps.binned(signal, match.warp if moves else warps.none, has_ends).values
-
-
-def _common_span(spectra: Spectra, warps: Warps, poses: Sequence[Pose], reach: float) -> tuple[float, float]:
-    """The part of the grid that no shift takes out of a spectrum's range, which would leave gaps in the table.
+def _common_span(spectra: Spectra, alignment: Alignment) -> range:
+    """The bins that no shift takes out of a spectrum's range, which would leave gaps in the table.
 
     A spectrum whose range is shorter than shifts explain does not count.
     """
-    outlines, last = spectra.outlines, len(warps.grid) - 1
+    outlines, warps, size = spectra.outlines, alignment.warps, len(alignment.warps.grid)
     rows = [row for row in spectra.with_points() if outlines[row].has_ends]
-    ranges = [warps.aligned(np.array([outlines[row].low, outlines[row].high]), poses[row].warp) for row in rows]
-    starts, ends = warps.grid.position_of(np.reshape(ranges, (-1, 2))).T
-    return starts[starts < 2 * reach].max(initial=0) + 1, ends[ends > last - 2 * reach].min(initial=last) - 1
+    ranges = [warps.aligned(np.array([outlines[row].low, outlines[row].high]), alignment.warp_of(row)) for row in rows]
+    starts, stops = warps.grid.position_of(np.reshape(ranges, (-1, 2))).T + 0.5
+    reach = min(2 * alignment.reference.reach, size / 4)
+    return range(math.ceil(starts[starts < reach].max(initial=0)), int(stops[stops > size - reach].min(initial=size)))
 
 
-def _with_best_baseline(spectra: Spectra, alignment: Alignment, found: Found) -> Found:
-    """The stiffest that single spectra allow, since a supple baseline passes its noise on to the areas."""
-    fitter = Fitter.of(found, alignment.warps, alignment.warp_sizes)
-    rows = spread_over(np.flatnonzero(~alignment.failed), _TRIED_FOR_BASELINE)
-    misfits = sum(spectra.map(fitter.misfits, [(row, alignment.poses[row], _KNOTS) for row in rows]))
-    return replace(found, model=replace(found.model, knots=float(_KNOTS[np.argmin(misfits)])))
+def measure(spectra: Spectra, alignment: Alignment, found: Found, is_final: bool, searches: bool) -> Measured:
+    """See `Fitter`. The leftovers are those of the rows that have not failed."""
+    warps, rows, label = alignment.warps, spectra.with_points(), "measured" if is_final else "searched"
+    fitter = Fitter(found.model, warps, alignment.reference.sizes * alignment.moves, found.ion_size, is_final, searches)
+    areas, errors = (np.full((len(spectra), len(found.model)), np.nan, np.float32) for _ in range(2))
+    poses, unexplained, leftovers = [Pose(warps.none)] * len(spectra), np.zeros(len(spectra)), [np.empty((2, 0))]
+    tasks = [(row, alignment.matches[row], spectra.outlines[row].has_ends) for row in rows]
+    for row, own in zip(rows, spectra.map(fitter.row, tasks, label), strict=True):
+        areas[row], errors[row], poses[row], unexplained[row] = own.areas, own.errors, own.pose, own.unexplained
+        if not alignment.failed[row]:
+            leftovers.append(own.leftovers)
+    return Measured(areas, errors, poses, unexplained, np.hstack(leftovers))
+
+
+def _preview(warps: Warps, signal: Signal, has_ends: bool) -> Preview:
+    return Preview.of(warps.binned(signal, warps.none, has_ends))
+
+
+def _summand(warps: Warps, signal: Signal, has_ends: bool, warp: Floats, preview: Preview) -> Summand | None:
+    return Summand.of(warps.binned(signal, warp, has_ends), preview)
+
+
+def _place(reference: Reference, moves: bool, signal: Signal, has_ends: bool) -> tuple[Preview, Match, Summand | None]:
+    preview = _preview(reference.warps, signal, has_ends)
+    match = reference.match(preview.landmarks)
+    if not moves:
+        match = replace(match, after=match.before)
+    return preview, match, _summand(reference.warps, signal, has_ends, match.warp * moves, preview)

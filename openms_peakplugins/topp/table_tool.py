@@ -25,16 +25,21 @@ _SHEETS = (
     input_file("design", "A sample sheet. Without one, the folders suggest groups and technical replicates.", _SHEET),
     input_file("calibrants", "Known m/z values of peaks in the spectra, on which the m/z axis is calibrated.", _SHEET),
     input_file("targets", "m/z values that become the columns, in place of all peaks.", _SHEET),
+    input_file("model", "An earlier study's -out_model. The spectra get its columns, m/z axis and scale.", ("json",)),
 )
 _OUTPUTS = (
-    output_file("out", "Normalised areas: a row for each sample, and a column for each peak.", TABLE_EXTENSIONS),
+    output_file(
+        "out", "Normalised areas: a row for each sample, and a column for each peak.", (*TABLE_EXTENSIONS, "imzML")
+    ),
     output_file("out_report", "A page with shifts, clusters, replicates and peaks; it needs no network.", ("html",)),
     output_file("out_errors", "The standard error of each area, in the same layout.", TABLE_EXTENSIONS),
-    output_file("out_samples", "A row for each sample: its group, flags, scale and shift.", TABLE_EXTENSIONS),
+    output_file("out_samples", "A row for each sample: its group, flags, scale, shift and segment.", TABLE_EXTENSIONS),
     output_file("out_peaks", "A row for each peak: its m/z, width, S/N and mean area.", TABLE_EXTENSIONS),
     output_file("out_consensus", "The table, with a consensus feature for each peak.", ("consensusXML",)),
     output_file("out_aligned", "The aligned profile spectra.", OUTPUT_EXTENSIONS),
     output_file("out_centroids", "Each spectrum's clear peaks, at the m/z of the columns.", OUTPUT_EXTENSIONS),
+    output_file("out_image", "The table of an image as continuous, centroided spectra.", ("imzML",)),
+    output_file("out_model", "What later spectra need to get the same columns and comparable values.", ("json",)),
 )
 
 
@@ -84,7 +89,13 @@ TOOL = Tool(
         Parameter(
             "feature_type", str, "peak", "What a column is: a peak, or an isotope pattern.", choices=("peak", "pattern")
         ),
-        Parameter("picker", str, "PeakPickerAuto", "Proposes the peaks.", choices=tuple(registry.PICKERS)),
+        Parameter(
+            "picker",
+            str,
+            "PeakPickerAuto",
+            "Guesses the peaks' width; without search, it proposes the peaks too.",
+            choices=tuple(registry.PICKERS),
+        ),
         input_file("picker_ini", "The picker's parameters, as its own -write_ini writes them.", ("ini",)),
         SCHEDULER,
     ),

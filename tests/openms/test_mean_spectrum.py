@@ -4,6 +4,7 @@ import pytest
 
 import openms_peakplugins
 from openms_peakplugins import IncompatibleDataError, PeakPickerLMS, PeakPluginsWarning, pick_mean_spectrum
+from openms_peakplugins.evaluation import simulate_plate
 from openms_peakplugins.methods import registry
 from tests.support import known_spectrum, nearest
 
@@ -69,6 +70,14 @@ def test_consensus_map_and_data_frame_hold_the_matrix(samples, tmp_path):
     frame = study.to_dataframe()
     assert list(frame.index) == ["index=0", "spot (1)", "spot (2)"]
     np.testing.assert_allclose(frame, HEIGHTS * 0.25 * 1.0645, rtol=0.02, atol=1.5)
+
+
+def test_a_study_is_a_peak_table():
+    plate = simulate_plate(samples=2, shift=0)
+    study = pick_mean_spectrum(openms_peakplugins.PeakPickerAuto(), plate.experiment())
+    assert isinstance(study, openms_peakplugins.PeakTable) and study.areas == pytest.approx(study.matrix("area"))
+    factors = (study.normalised().scales * plate.gains).reshape(2, 3)
+    assert factors / factors.mean(axis=1, keepdims=True) == pytest.approx(1, abs=0.03)
 
 
 def test_a_study_shows_itself_briefly_and_a_path_is_told_what_to_do(samples):

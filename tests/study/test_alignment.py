@@ -45,11 +45,21 @@ def test_kinds_without_a_common_peak_are_not_forced_onto_each_other():
     assert table.peaks.mz == pytest.approx(np.sort([*COMMON, *others]), abs=0.05 * FWHM)
 
 
+def test_many_kinds_that_overlap_by_chance_stay_where_they_are():
+    random = np.random.default_rng(0)
+    kinds = [np.sort(random.choice(np.arange(1010, 1390, 4.0), 20, replace=False)) for _ in range(8)]
+    kinds = [dict(zip(each + random.uniform(0, 2, 20), random.lognormal(5, 0.8, 20), strict=True)) for each in kinds]
+    study = study_of(profile(row, kinds[row // 3], common=0) for row in range(24))
+    assert max(np.abs(each.get_peaks()[0] - AXIS).max() for each in align_spectra(study)) < 0.15 * FWHM
+    assert build_peak_table(study).scales == pytest.approx(1, abs=0.15)
+
+
 def test_a_spectrum_beyond_the_largest_shift_is_flagged_and_moves_no_other():
     spectra = [spectrum_of(AXIS + 12 * FWHM * (row == 5), profile(row), f"s{row}") for row in range(10)]
     with pytest.warns(PeakPluginsWarning) as caught:
         table = build_peak_table(experiment_of(spectra), max_shift=3)
     assert re.search("'not aligned'.*: s5$", str(caught[0].message))
+    assert table.scales[5] == 1 and "not normalised" in table.flags[5]
     assert table.peaks.mz[table.areas[0] > 100] == pytest.approx(COMMON, abs=0.05 * FWHM)
 
 
@@ -82,3 +92,40 @@ def test_a_calibration_that_is_off_by_an_isotope_finds_the_monoisotopic_peaks():
 def test_calibrants_that_are_not_there_are_refused(masses, message):
     with pytest.raises(IncompatibleDataError, match=message):
         align_spectra(study_of(map(profile, range(2))), masses)
+
+
+MANY = dict(zip(np.linspace(1004, 1396, 110), np.random.default_rng(0).lognormal(4.5, 0.8, 110), strict=True))
+
+
+def test_chance_matches_among_many_peaks_are_no_calibration():
+    study, random = study_of(profile(row, MANY, common=0) for row in range(2)), np.random.default_rng(1)
+    for _ in range(8):
+        with pytest.raises(IncompatibleDataError, match="which chance would give too"):
+            align_spectra(study, random.uniform(1010, 1390, 6))
+
+
+def test_a_standard_on_its_own_spots_has_not_failed_and_calibrates_the_plate():
+    profiles = [profile(row, MANY if row < 20 else dict.fromkeys(COMMON[::3], 500), common=0) for row in range(22)]
+    with pytest.warns(PeakPluginsWarning, match="outlier"):
+        table = build_peak_table(
+            experiment_of(spectrum_of(AXIS * 1.0006, each) for each in profiles), calibrants=COMMON[::3]
+        )
+    assert table.usable.all()
+    assert np.median([abs(table.peaks.mz[column_at(table, mz)] - mz) for mz in MANY]) < 0.02 * FWHM
+
+
+def test_a_mistyped_calibrant_is_named_and_bends_nothing():
+    with pytest.warns(PeakPluginsWarning, match=r"calibrant 1158.5 lies 4[01]0 ppm .* left out; is it mistyped"):
+        table = build_peak_table(study_of(map(profile, range(3))), calibrants=[*COMMON[[0, 3, 10, 15]], 1158.5])
+    assert table.peaks.mz == pytest.approx(COMMON, abs=0.02 * FWHM)
+
+
+def test_three_calibrants_that_disagree_are_warned_of():
+    with pytest.warns(PeakPluginsWarning, match="too few to overrule it"):
+        align_spectra(study_of(map(profile, range(3))), COMMON[[0, 7, 15]] + [0, 0.5 * FWHM, 0])
+
+
+def test_one_calibrant_moves_the_axis_with_a_warning():
+    study = experiment_of(spectrum_of(AXIS * 1.0005, profile(row, {1127.0: 900})) for row in range(2))
+    with pytest.warns(PeakPluginsWarning, match="times as likely as by chance; add more"):
+        assert build_peak_table(study, calibrants=[1127]).peaks.mz[[0, -1]] == pytest.approx(COMMON[[0, -1]], abs=0.03)

@@ -2,9 +2,21 @@ import numpy as np
 import pytest
 
 import openms_peakplugins
-from openms_peakplugins import IncompatibleDataError, PeakPickerAuto, PeakPluginsWarning, find_study_peaks
+from openms_peakplugins import (
+    IncompatibleDataError,
+    PeakPickerAuto,
+    PeakPluginsWarning,
+    build_peak_table,
+    find_study_peaks,
+)
+from openms_peakplugins.estimation.shape import PeakShape
 from openms_peakplugins.evaluation import simulate_plate
+from openms_peakplugins.study.grid import Grid
+from openms_peakplugins.study.model import PeakModel
+from openms_peakplugins.study.rare import recurring
+from openms_peakplugins.study.shape import Shape
 from tests.study.support import AXIS, COMMON, FWHM, experiment_of, profile, spectrum_of, study_of
+from tests.support import gaussian
 
 LONE = 1127.0
 # The error that the noise of `profile` gives a height.
@@ -38,6 +50,60 @@ def test_peaks_of_two_spectra_in_many_are_found_also_beside_a_tall_one():
             assert is_found.tolist() == [True] * len(COMMON) + [fewest == 2] * len(rare)
             false[fewest] += len(found) - len(expected)
     assert max(false.values()) <= 1  # the search allows 0.1 in a study
+
+
+def test_leftovers_are_no_peak_where_as_many_are_dips():
+    model = PeakModel(Grid.between(1000, 2000, np.ones_like), np.empty(0), np.empty(0), Shape.of(PeakShape()))
+    position, snr = np.repeat([1000.0, 3000.0, 3000.0], 6), np.repeat([8.0, 8.0, -8.0], 6)
+    assert recurring(model, position, snr, 2)[0].tolist() == [1000]
+
+
+def test_single_ions_that_recur_by_chance_are_no_peaks():
+    """Chemical noise: their rate rises tenfold towards one end, where every place is hit in several spectra."""
+    random, spectra = np.random.default_rng(0), []
+    for _ in range(60):
+        noise = 1000 + 400 * np.sqrt(random.uniform(size=random.poisson(25)))
+        ions = np.r_[noise, random.normal(np.repeat(COMMON, random.poisson(12, len(COMMON))), FWHM / 2.6)]
+        pulses = gaussian(AXIS[:, None], ions, 0.35, random.gamma(6, 4, len(ions))).sum(axis=1)
+        spectra.append(np.where(pulses > 4, pulses, 0))
+    assert_peaks(find_study_peaks(study_of(spectra)))
+
+
+def test_the_range_can_be_narrowed():
+    study = study_of(map(profile, range(3)))
+    assert find_study_peaks(study, mz_min=1100, mz_max=1300).mz == pytest.approx(COMMON[4:12], abs=0.05)
+    with pytest.raises(IncompatibleDataError, match="leave nothing of the spectra's range, 1000 to 1399"):
+        find_study_peaks(study, mz_min=1500)
+
+
+def test_without_the_search_only_the_pickers_peaks_are_tried():
+    study = study_of(profile(row, {COMMON[5] + FWHM: 40}) for row in range(4))
+    picker = openms_peakplugins.PeakPickerLMS()
+    assert_peaks(find_study_peaks(study, picker=picker), COMMON[5] + FWHM)
+    assert_peaks(find_study_peaks(study, picker=picker, search=False))
+
+
+def crowded(row):
+    """As in serum: a carpet of weak peaks, and humps under the tall ones, which no model fits to within the noise."""
+    shared, own = np.random.default_rng(99), np.random.default_rng(row)
+    heights = shared.lognormal(7, 1, len(COMMON)) * own.lognormal(0, 0.3, len(COMMON))
+    places, weak = shared.uniform(1000, 1400, 600), shared.lognormal(2.5, 1, 600) * own.lognormal(0, 0.2, 600)
+    humps = gaussian(AXIS[:, None], COMMON - FWHM, 5 * FWHM, heights / 6).sum(axis=1)
+    return np.rint(profile(row, dict(zip(places, weak, strict=True)), heights) + humps)
+
+
+@pytest.mark.filterwarnings("ignore::openms_peakplugins.PeakPluginsWarning")
+def test_order_units_and_a_trace_of_noise_leave_the_table_as_it_is():
+    profiles, random = np.array([crowded(row) for row in range(10)]), np.random.default_rng(0)
+    first, order = build_peak_table(study_of(profiles)), random.permutation(10)
+    other = build_peak_table(study_of(3.7e-4 * profiles[order]))
+    assert other.names == first.names
+    assert np.abs((other.areas / 3.7e-4 - first.areas[order]) / first.errors[order]).max() < 0.2
+
+    noisier = build_peak_table(study_of(random.normal(profiles, 0.2)))
+    partner = np.abs(first.peaks.mz[:, None] - noisier.peaks.mz).argmin(axis=1)
+    assert np.mean(np.abs(noisier.peaks.mz[partner] - first.peaks.mz) < 0.1 * FWHM) > 0.97
+    assert np.quantile(np.abs(noisier.areas[:, partner] - first.areas) / first.errors, 0.95) < 1
 
 
 def test_noise_that_all_spectra_share_does_not_pass_for_peaks():
@@ -86,7 +152,7 @@ def test_one_spectrum_is_a_study():
 @pytest.mark.parametrize("noise", [0, 2])
 def test_blank_spectra_are_refused(noise):
     with pytest.raises(IncompatibleDataError, match="nothing to put in a table"):
-        openms_peakplugins.build_peak_table(study_of(profile(row, common=0, noise=noise) for row in range(8)))
+        build_peak_table(study_of(profile(row, common=0, noise=noise) for row in range(8)))
 
 
 @pytest.mark.parametrize("name", ["PeakPickerLMS", "PeakPickerMassSpecWavelet", "PeakPickerCromwell"])

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from pyopenms import CoarseIsotopePatternGenerator
+from pyopenms import CoarseIsotopePatternGenerator, EmpiricalFormula
 
 from openms_peakplugins import PeakPluginsWarning, build_peak_table, quantify_peaks
 from openms_peakplugins.evaluation import simulate_plate
@@ -61,6 +61,19 @@ def test_targets_are_measured_whether_they_are_there_or_not():
     assert table.areas.mean(axis=0) / UNIT_AREA == pytest.approx([50, 0, 300, np.nan], abs=3, nan_ok=True)
 
 
+@pytest.mark.parametrize(("shift", "ppm"), [(0.7, "-4[5-9]\\d"), (-3, "\\+2,0\\d\\d")])
+def test_targets_that_all_miss_their_peaks_are_warned_of(shift, ppm):
+    with pytest.warns(PeakPluginsWarning, match=f"have no peak, and the nearest is typically {ppm} ppm away"):
+        quantify_peaks(study_of(map(profile, range(2))), COMMON + shift * FWHM)
+
+
+def test_areas_hold_on_a_steep_baseline_with_humps():
+    baseline = 5000 * np.exp((1000 - AXIS) / 25) + 150 * np.exp2(-(((AXIS - COMMON[8]) / (8 * FWHM)) ** 2))
+    table = build_peak_table(study_of(profile(row) + baseline for row in range(4)), normalisation="none")
+    areas = table.areas[:, [column_at(table, mz) for mz in COMMON]]
+    assert areas == pytest.approx(300 * UNIT_AREA, rel=0.04)
+
+
 def test_targets_that_cannot_be_told_apart_are_named():
     with pytest.warns(PeakPluginsWarning, match="the targets 1127, 1127.1 are too close"):
         table = quantify_peaks(study_of(profile(row, {1127.0: 50}) for row in range(3)), [1127, 1127.1, 1127])
@@ -82,3 +95,24 @@ def test_a_pattern_gets_one_column_with_the_area_of_its_isotopes():
     assert table.peaks.mz[is_pattern] == pytest.approx([1150.6, 1230.7], abs=0.003)
     assert table.areas[:, is_pattern] == pytest.approx(amounts, rel=0.02)
     assert [feature.getCharge() for feature in table.consensus_map()] == is_pattern.tolist()
+
+
+def test_a_peak_that_two_patterns_share_is_divided_in_each_spectrum():
+    """The heavier lipid lies on the lighter one's third isotope, and no spectrum has both."""
+    shares = [
+        each.getIntensity()
+        for each in EmpiricalFormula("C42H81NO8P")
+        .getIsotopeDistribution(CoarseIsotopePatternGenerator(5))
+        .getContainer()
+    ]
+    mz, amounts = np.arange(750, 800, 0.008), np.repeat([[100, 0, 50], [0, 40, 50]], 3, axis=0)
+    places = np.add.outer([758.569, 760.585, 786.601], 1.003 * np.arange(5)).ravel()
+    shape = np.exp2(-4 * ((mz[:, None] - places) / 0.04) ** 2) / (0.04 * np.sqrt(np.pi / np.log(16)))
+    spectra = (
+        spectrum_of(mz, np.random.default_rng(row).normal(shape @ np.outer(each, shares).ravel() + 30, 2))
+        for row, each in enumerate(amounts)
+    )
+    table = build_peak_table(
+        experiment_of(spectra), feature_type="pattern", pattern={"composition": "C42H80NO8P"}, normalisation="none"
+    )
+    assert table.areas[:, [column_at(table, each, 0.01) for each in places[::5]]] == pytest.approx(amounts, abs=1.5)

@@ -14,7 +14,7 @@ def test_amounts_and_errors_are_those_of_dense_least_squares(seed):
 
     dense = np.array([columns.sum(unit) for unit in np.eye(count)])
     covariance = np.linalg.inv(dense * weights @ dense.T + np.diag(precisions))
-    fit = LeastSquares(columns, weights, precisions)
+    fit = LeastSquares(columns, weights, (np.arange(count), np.arange(count), precisions))
     np.testing.assert_allclose(fit.solve(values), covariance @ dense @ (weights * values), atol=1e-5)
     np.testing.assert_allclose(fit.errors(), np.sqrt(np.diag(covariance)), rtol=1e-6)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.cluster import hierarchy
 
-from openms_peakplugins import PeakPickerAuto, PeakPluginsWarning, build_peak_table, load
+from openms_peakplugins import PeakPickerAuto, PeakPluginsWarning, PeakTableBuilder, build_peak_table, load
 from tests.study.support import column_at
 from tests.support import shared
 
@@ -49,6 +49,27 @@ def test_a_plate_of_four_species():
     # Most of this is the chemistry of the spots: the noise of the spectra alone would give 4%.
     replicates = table.areas[:, np.argsort(table.peaks.area)[-50:]].reshape(16, 3, 50)
     assert np.median(replicates.std(axis=1, ddof=1) / np.abs(replicates.mean(axis=1))) < 0.11
+
+
+@pytest.mark.filterwarnings("ignore::openms_peakplugins.PeakPluginsWarning")
+def test_half_of_the_plate_names_the_species_of_the_other_half_at_another_calibration():
+    spectra, is_first = [each.get_peaks() for each in load(shared("spectra/bruker/species"))], np.arange(48) % 12 < 6
+    builder = PeakTableBuilder()
+    known = builder.fit_transform([spectra[row] for row in np.flatnonzero(is_first)])
+    later = builder.transform([(spectra[row][0] * 1.001, spectra[row][1]) for row in np.flatnonzero(~is_first)])
+    species = np.sqrt(known.clip(0)).reshape(4, 6, -1).mean(axis=1)
+    distances = np.linalg.norm(np.sqrt(np.nan_to_num(later).clip(0))[:, None] - species, axis=2)
+    assert distances.argmin(axis=1).tolist() == np.repeat(range(4), 6).tolist()
+
+
+def test_serum_gives_the_same_table_in_another_order_and_unit():
+    spectra = [each.get_peaks() for each in load(shared("yardstick/sets/serum.mzML"))]
+    first, other = PeakTableBuilder(), PeakTableBuilder()
+    areas = first.fit_transform(spectra)
+    scaled = other.fit_transform([(mz, 137.7 * intensity) for mz, intensity in spectra[::-1]])[::-1] / 137.7
+    assert other.model_.layout.peaks.mz == pytest.approx(first.model_.layout.peaks.mz, rel=2e-4)
+    largest = np.argsort(areas.mean(axis=0))[-50:]
+    assert scaled[:, largest] == pytest.approx(areas[:, largest], rel=0.02)
 
 
 def test_five_calibrants_on_glycans():

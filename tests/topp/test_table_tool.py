@@ -7,7 +7,7 @@ import pandas
 import pyopenms
 import pytest
 
-from openms_peakplugins import build_peak_table, load, store
+from openms_peakplugins import PeakPluginsWarning, build_peak_table, load, store
 from openms_peakplugins.openms.study import spool
 from openms_peakplugins.topp.catalog import load_tool
 from tests import toys
@@ -110,8 +110,26 @@ def test_other_files_in_the_folder_are_passed_over_or_named(capsys):
     assert list(table_of("plate/t.tsv").index) == NAMES
 
 
+def test_earlier_outputs_in_the_folder_are_no_samples(capsys):
+    assert run("-in plate -out_aligned plate/aligned.mzML.gz -out plate/earlier.csv -out_peaks plate/peaks.tsv") == 0
+    assert run("-in plate -out t.tsv") == 0
+    assert list(table_of("t.tsv").index) == NAMES
+    assert capsys.readouterr().err.count("was left out: PeakTableBuilder wrote it") == 3
+
+
+def test_the_sheets_other_columns_go_into_the_tables():
+    files = [f"{name}.mzML" for name in NAMES]
+    sheet = {"file": files, "sample": list("aabb"), "age": [31, 31, 58, 58], "scale": list("wxyz")}
+    table = build_peak_table("plate", design=sheet, out_samples="s.csv")
+    assert pandas.read_csv("s.csv")[["age", "scale (sheet)"]].to_numpy().T.tolist() == [sheet["age"], sheet["scale"]]
+    assert table.to_dataframe(annotated=True).groupby("age").size().to_dict() == {31: 2, 58: 2}
+    averaged = table.averaged().sample_table()
+    assert averaged["age"].tolist() == [31, 58] and "scale (sheet)" not in averaged
+
+
 def test_negative_areas_can_be_zero():
-    table = build_peak_table("plate", targets=np.arange(1127, 1133), negative="zero")
+    with pytest.warns(PeakPluginsWarning, match="have no peak"):
+        table = build_peak_table("plate", targets=np.arange(1127, 1133), negative="zero")
     assert table.areas.min() == 0 < table.areas.max()
 
 

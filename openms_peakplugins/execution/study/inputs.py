@@ -1,6 +1,9 @@
 """The inputs of a study as runs: files, folders at any depth, and experiments."""
 
+import gzip
 import os
+import re
+import zlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,6 +19,10 @@ from ...formats.spectra.folder import files_below
 from ...openms.study.spectrum_set import ExperimentRun, Run
 
 Inputs: TypeAlias = PathLike | MSExperiment | Iterable[PathLike | MSExperiment]
+
+# The heads of PeakTableBuilder's tables, and its name as the software of an mzML file.
+_OWN_OUTPUT = re.compile(rb"\A(sample[\t,](file|specimen)|name[\t,](label[\t,])?mz)[\t,]|PeakTableBuilder")
+_HEAD_BYTES = 1 << 18
 
 
 class FileRun(Run):
@@ -72,6 +79,14 @@ def input_files(runs: Iterable[Run]) -> list[Path]:
     return [file for run in runs if isinstance(run, FileRun) for file in run.source.files]
 
 
+def is_own_output(path: Path) -> bool:
+    try:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as stream:
+            return _OWN_OUTPUT.search(stream.read(_HEAD_BYTES)) is not None
+    except (OSError, EOFError, zlib.error):  # its reader will say what is wrong with it
+        return False
+
+
 def _spectrum_files(folder: Path, options: ReadOptions, others: Collection[Path]) -> list[Path]:
     if not folder.is_dir():
         return []
@@ -83,7 +98,13 @@ def _spectrum_files(folder: Path, options: ReadOptions, others: Collection[Path]
             wanted.append(path)
     converted = {stem(path) for path in wanted if kind_by_name(path) != "thermo"}
     wanted = [path for path in wanted if kind_by_name(path) != "thermo" or stem(path) not in converted]
-    return [path for path in wanted if path.resolve() not in passed_over]
+    wanted = [path for path in wanted if path.resolve() not in passed_over]
+    own = list(filter(is_own_output, wanted))
+    if len(own) == len(wanted):
+        return wanted
+    for path in own:
+        warn(path, "was left out: PeakTableBuilder wrote it; to take it all the same, name it as an input")
+    return [path for path in wanted if path not in own]
 
 
 def _found_runs(files: Sequence[Path], options: ReadOptions, test: bool) -> Iterator[Run]:

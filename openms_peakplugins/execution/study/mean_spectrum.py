@@ -70,8 +70,8 @@ def process_mean_spectrum(
                     sink.add_spectrum(average.profile())
             rows: Iterable[Quantities] = average.quantify()
             if out_consensus is not None:
-                rows = list(rows)
-                study = Study(picker, average, average.samples, rows)
+                study = Study.of(picker, average)
+                rows = study.quantities
                 store_consensus(out_consensus, study.consensus_map(test), outputs)
             if out_matrix is not None:
                 values = (getattr(row, picker.settings.intensity_type) for row in rows)

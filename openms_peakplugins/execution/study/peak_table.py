@@ -30,8 +30,9 @@ from ...openms.study.spectrum_set import Run, Selection, SpectrumSet
 from ...openms.study.table_builder import Recipe, TableBuilder
 from ...patterns.settings import FeatureType
 from ...study.columns import MassList
+from ...study.saved import StudyModel
 from ...study.settings import StudySettings
-from .inputs import Inputs, input_files, open_runs
+from .inputs import Inputs, input_files, is_own_output, open_runs
 from .tables import check_consensus_name, rounded, write_columns, write_matrix
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def build_peak_table(
     design: "PathLike | Mapping[str, Iterable[Any]] | pandas.DataFrame | None" = None,
     calibrants: Masses | None = None,
     targets: Masses | None = None,
+    model: PathLike | StudyModel | None = None,
     picker: PeakPicker | None = None,
     feature_type: FeatureType = "peak",
     pattern: Mapping[str, Any] | None = None,
@@ -60,6 +62,8 @@ def build_peak_table(
     out_consensus: PathLike | None = None,
     out_aligned: PathLike | None = None,
     out_centroids: PathLike | None = None,
+    out_image: PathLike | None = None,
+    out_model: PathLike | None = None,
     out_report: PathLike | None = None,
     threads: int = 1,
     client: "Client | None" = None,
@@ -79,12 +83,15 @@ def build_peak_table(
         design: a sample sheet: its path, a DataFrame, or its columns by name.
         calibrants: known m/z values to calibrate on: a file, or the numbers.
         targets: likewise, m/z values that become the columns, in place of all peaks.
-        picker: proposes the peaks; by default PeakPickerAuto.
+        model: an earlier study, as `out_model` wrote it or as `table.model`. The spectra get its columns and scale.
+        picker: guesses the peaks' width, and without `search` proposes them; by default PeakPickerAuto.
         feature_type: `peak`, or `pattern` for a column for each isotope pattern.
         pattern: the parameters of the section `pattern`.
         out_peaks, out_samples: tables that describe the columns and the rows.
         out_consensus: the table as consensusXML.
         out_aligned, out_centroids: the aligned profiles, and each spectrum's clear peaks, as mzML or imzML.
+        out_image: the table of an image as continuous, centroided imzML; `out` with that extension does the same.
+        out_model: a JSON file with what later spectra need.
         out_report: an HTML page.
         threads: 0 for all cores.
         client: a `dask.distributed.Client`, whose workers then read and fit the spectra.
@@ -106,35 +113,46 @@ def build_peak_table(
         ['control_1', 'case_1']
     """
     options = ReadOptions.from_keywords(read or {})
+    settings = StudySettings().updated(parameters)
+    earlier = model if model is None or isinstance(model, StudyModel) else StudyModel.load(Path(model))
+    if earlier is not None and (calibrants is not None or targets is not None or feature_type != "peak"):
+        raise ParameterError("a model has its own calibration and columns: give no calibrants, targets or feature_type")
+    if out is not None and out_image is None and Path(out).suffix.lower() == ".imzml":
+        out, out_image = None, out
     recipe = Recipe(
         picker or _default_picker(),
-        StudySettings().updated(parameters),
+        settings if earlier is None else earlier.settings_for(settings),
         _design(design, options),
         _masses(calibrants, "calibrants", options),
         _masses(targets, "targets", options),
         PatternStep.asked_for(feature_type, pattern, test),
+        earlier,
         force,
         test,
     )
     if recipe.targets is not None and recipe.patterns is not None:
         raise ParameterError("targets are single peaks, so they do not go with the feature_type 'pattern'")
     check_consensus_name(out_consensus)
-    for path in filter(None, (out_aligned, out_centroids)):
+    for path in filter(None, (out_aligned, out_centroids, out_image)):
         output_kind(Path(path))
-    wanted = (out, out_errors, out_peaks, out_samples, out_consensus, out_aligned, out_centroids, out_report)
-    paths = [Path(path) for path in wanted if path is not None]
-    sheets = [Path(each) for each in (design, calibrants, targets) if isinstance(each, str | os.PathLike)]
-    runs = open_runs(spectra, options, test, search=True, others=[*sheets, *_earlier_results(paths)])
+    tables, of_spectra = (out, out_errors, out_peaks, out_samples), (out_aligned, out_centroids, out_image)
+    paths = [Path(path) for path in (*tables, *of_spectra, out_consensus, out_model, out_report) if path is not None]
+    sheets = [Path(each) for each in (design, calibrants, targets, model) if isinstance(each, str | os.PathLike)]
+    # Outputs that an earlier run left among the spectra are replaced. Any other file there stays a protected input.
+    runs = open_runs(spectra, options, test, search=True, others=[*sheets, *filter(is_own_output, paths)])
 
     with Outputs([*input_files(runs), *sheets]) as outputs:
         _check_paths(paths, outputs)
         with _built(runs, recipe, threads, client, progress) as builder:
             table = builder.table()
-            _write_tables(table, out, out_errors, out_peaks, out_samples, outputs)
+            _write_tables(table, *tables, outputs)
             if out_consensus is not None:
                 store_consensus(out_consensus, table.consensus_map(test), outputs)
             _write_spectra(out_aligned, builder.aligned_spectra(), runs[0], outputs)
             _write_spectra(out_centroids, builder.centroided_spectra(), runs[0], outputs)
+            _write_spectra(out_image, builder.table_spectra(), runs[0], outputs)
+            if out_model is not None and table.model is not None:
+                outputs.write_text(out_model, table.model.to_json())
             if out_report is not None:
                 from ...report.study.page import study_page
 
@@ -225,8 +243,9 @@ def quantify_peaks(spectra: Inputs, targets: Masses, **keywords: Any) -> PeakTab
     Example:
         >>> from openms_peakplugins import quantify_peaks
         >>> from openms_peakplugins.evaluation import simulate_plate
-        >>> quantify_peaks(simulate_plate(samples=2).experiment(), [3000.5, 4100]).names
-        ('3000.5', '4100')
+        >>> plate = simulate_plate(samples=2)
+        >>> quantify_peaks(plate.experiment(), plate.mz[:3]).areas.shape
+        (6, 3)
     """
     keywords.setdefault("normalisation", "none")
     return build_peak_table(spectra, targets=targets, **keywords)
@@ -271,17 +290,6 @@ def _masses(given: Masses | None, name: str, options: ReadOptions) -> MassList |
     if mz.ndim != 1 or len(mz) == 0 or not np.all(np.isfinite(mz) & (mz > 0)):
         raise ParameterError(f"{name} must be a file, or one or more positive m/z values")
     return MassList(mz, ("",) * len(mz))
-
-
-def _earlier_results(paths: Iterable[Path]) -> list[Path]:
-    """Outputs that an earlier run left in the folder of the spectra. Any other file there stays a protected input."""
-
-    def is_ours(path: Path) -> bool:
-        with path.open("rb") as stream:
-            head = stream.read(1 << 20)
-        return head.startswith((b"sample\t", b"name\t")) or b"PeakTableBuilder" in head
-
-    return [path for path in paths if path.is_file() and os.access(path, os.R_OK) and is_ours(path)]
 
 
 def _check_paths(paths: list[Path], outputs: Outputs) -> None:

@@ -13,6 +13,7 @@ from ...errors import ParameterError
 from ...formats.common.atomic import Outputs
 from ...formats.common.kinds import PathLike
 from ...formats.results.table import open_table
+from ...openms.study.peak_table import pixel_columns
 from ...openms.study.samples import Sample
 
 # More than any area is known to, and few enough to be the same on every machine.
@@ -24,15 +25,13 @@ def write_matrix(
     path: PathLike, samples: Sequence[Sample], names: Iterable[Any], rows: Iterable[NDArray], outputs: Outputs
 ) -> None:
     """A row for each sample and a column for each peak; NaN is an empty cell."""
-    axes = "xyz"[: max(len(sample.pixel) for sample in samples)]
-    with open_table(path, ["sample", "file", "spectrum_index", *axes, *names], outputs) as table:
-        pairs = zip(samples, rows, strict=True)
-        while block := list(islice(pairs, _ROWS_AT_ONCE)):
-            heads = (
-                (each.name, each.file, each.index, *[*each.pixel, None, None, None][: len(axes)]) for each, _ in block
-            )
-            values = np.array([values for _, values in block], float)
-            table.write_columns([*map(list, zip(*heads, strict=True)), *map(_cells, values.T)])
+    pixels = pixel_columns(samples)
+    heads = [*map(list, zip(*((each.name, each.file, each.index) for each in samples), strict=True)), *pixels.values()]
+    with open_table(path, ["sample", "file", "spectrum_index", *pixels, *names], outputs) as table:
+        rows = iter(rows)
+        for first in range(0, len(samples), _ROWS_AT_ONCE):
+            values = np.array(list(islice(rows, _ROWS_AT_ONCE)), float)
+            table.write_columns([*(each[first : first + _ROWS_AT_ONCE] for each in heads), *map(_cells, values.T)])
 
 
 def write_columns(path: PathLike, columns: Mapping[str, Sequence[Any] | NDArray], outputs: Outputs) -> None:

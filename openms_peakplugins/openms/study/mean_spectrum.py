@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from pyopenms import ConsensusMap, MSExperiment, MSSpectrum
@@ -11,13 +11,15 @@ from pyopenms import ConsensusMap, MSExperiment, MSSpectrum
 from ...methods.display import html_table
 from ...numerics.arrays import Floats
 from ...study.mean_spectrum import MeanSettings, Quantifier, Quantities, RunningMean
+from ...study.settings import StudySettings
 from ...study.spectra import disagreement
 from ..algorithm import require_experiment, warn
 from ..picker import PeakPicker
 from ..selection import PROFILE
 from ..spectra import single_precision
 from .consensus import consensus_map
-from .samples import Sample, named
+from .peak_table import PeakTable
+from .samples import named
 from .spectrum_set import ExperimentRun, Run, Selection, SpectrumSet
 
 if TYPE_CHECKING:
@@ -79,9 +81,9 @@ class MeanSpectrum:
         return spectrum
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
-    """The peaks of a mean spectrum, measured in every sample. A sample is a spectrum.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Study(PeakTable):
+    """The table of the mean-spectrum method, which knows no standard errors.
 
     Attributes:
         mean: the mean spectrum, with its `peaks`.
@@ -90,31 +92,47 @@ class Study:
 
     picker: PeakPicker
     mean: MeanSpectrum
-    samples: Sequence[Sample]
     quantities: Sequence[Quantities]
 
+    @classmethod
+    def of(cls, picker: PeakPicker, mean: MeanSpectrum) -> Self:
+        rows, peaks = tuple(mean.quantify()), mean.peaks
+        areas, names = np.array([row.area for row in rows], np.float32), tuple(map(str, peaks.mz.tolist()))
+        return cls(
+            mean.samples,
+            peaks,
+            names,
+            labels=("",) * len(names),
+            areas=areas,
+            errors=np.full_like(areas, np.nan),
+            scales=np.ones(len(rows)),
+            flags=((),) * len(rows),
+            facts={},
+            settings=StudySettings(normalisation="none"),
+            picker=picker,
+            mean=mean,
+            quantities=rows,
+        )
+
     def __repr__(self) -> str:
-        return f"<Study of {len(self.samples):,} samples by {len(self.mean.peaks):,} peaks>"
+        return f"<Study of {len(self.samples):,} samples by {len(self.names):,} peaks>"
 
     def _repr_html_(self) -> str:
-        columns = {f"{mz:.4f}": column for mz, column in zip(self.mean.peaks.mz, self.matrix().T, strict=True)}
+        columns = {f"{mz:.4f}": column for mz, column in zip(self.peaks.mz, self.matrix().T, strict=True)}
         return html_table({"sample": [sample.name for sample in self.samples], **columns}, repr(self).strip("<>"))
 
     def matrix(self, quantity: str | None = None) -> Floats:
         """Samples by peaks, of `height`, `area` or `mz`; by default of the picker's `intensity_type`."""
         return np.array([getattr(row, quantity or self.picker.settings.intensity_type) for row in self.quantities])
 
-    def to_dataframe(self, quantity: str | None = None) -> "pandas.DataFrame":
+    def to_dataframe(self, quantity: str | None = None, annotated: bool = False) -> "pandas.DataFrame":
         """The matrix, with the samples' names as index and the peaks' m/z as columns."""
-        import pandas
-
-        names = pandas.Index([sample.name for sample in self.samples], name="sample")
-        return pandas.DataFrame(self.matrix(quantity), names, pandas.Index(self.mean.peaks.mz, name="mz"))
+        return self._with(areas=self.matrix(quantity)).to_dataframe("area", annotated)
 
     def consensus_map(self, test: bool = False) -> ConsensusMap:
         """A consensus feature for each peak, and a column for each sample. `test` leaves out time and chance."""
         kind, processing = self.picker.settings.intensity_type, self.picker.step(test=test).processing
-        return consensus_map(self.mean.peaks, kind, self.samples, self.matrix("mz"), self.matrix(), processing, test)
+        return consensus_map(self.peaks, kind, self.samples, self.matrix("mz"), self.matrix(), processing, test)
 
 
 def pick_mean_spectrum(
@@ -135,7 +153,7 @@ def pick_mean_spectrum(
         parameters: those of the tools' section `mean`, such as `normalisation="total"`.
 
     Returns:
-        The study, with `samples`, `mean.peaks`, `matrix()`, `to_dataframe()` and `consensus_map()`.
+        A `PeakTable` that also has the `mean`, and heights and apexes in its `matrix()`.
 
     Example:
         >>> from openms_peakplugins import PeakPickerAuto, pick_mean_spectrum
@@ -151,6 +169,6 @@ def pick_mean_spectrum(
     picker = type(picker)(**picker.settings.to_values())
     runs = [ExperimentRun(each) for each in listed]
     mean = MeanSpectrum(picker, runs, MeanSettings().updated(parameters), threads, force)
-    study = Study(picker, mean, mean.samples, tuple(mean.quantify()))
+    study = Study.of(picker, mean)
     warn(mean.notes)
     return study

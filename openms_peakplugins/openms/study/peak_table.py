@@ -1,8 +1,8 @@
 """The table of a study: samples by peaks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,17 +12,21 @@ from ...errors import IncompatibleDataError
 from ...methods.display import html_table
 from ...methods.peaks import Peaks
 from ...numerics.arrays import Floats, Mask
-from ...study import normalisation, quality
+from ...study import quality
 from ...study.columns import mean_of_rows
+from ...study.normalisation import CLEAR, Normaliser
+from ...study.saved import StudyModel
 from ...study.settings import Normalisation, StudySettings
 from ..processing import data_processing
 from .consensus import consensus_map
+from .design import annotation_columns
 from .samples import Sample, numbered, unique
 
 if TYPE_CHECKING:
     import pandas
 
 TOOL_NAME = "PeakTableBuilder"
+_INDEX = ("sample", "specimen", "group")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +42,9 @@ class PeakTable:
             where a peak is outside the spectrum's range.
         scales: what normalisation has multiplied each row by.
         flags: for each row what is wrong with it, such as `failed` or `outlier`.
-        facts: more columns of `sample_table`.
+        facts: more columns of `sample_table`, such as a pixel's `segment`.
         settings: the parameters that made it.
+        model: what `build_peak_table` takes to give later spectra these columns and this scale.
 
     Example:
         >>> from openms_peakplugins import build_peak_table
@@ -64,6 +69,7 @@ class PeakTable:
     flags: tuple[tuple[str, ...], ...]
     facts: dict[str, NDArray]
     settings: StudySettings
+    model: StudyModel | None = None
 
     def __repr__(self) -> str:
         flagged = sum(map(bool, self.flags))
@@ -75,14 +81,15 @@ class PeakTable:
 
     @property
     def usable(self) -> Mask:
-        """The rows that are neither empty nor failed."""
-        return np.array([not {quality.EMPTY, quality.FAILED} & set(flags) for flags in self.flags])
+        """The rows that are neither empty, failed, nor beside the tissue."""
+        is_sound = np.array([not {quality.EMPTY, quality.FAILED} & set(flags) for flags in self.flags])
+        return is_sound & (self.facts.get("segment", 1) > 0)
 
     @property
     def trusted(self) -> Mask:
-        """The rows without a flag; if there are none, the usable ones."""
-        unflagged = np.array([not flags for flags in self.flags])
-        return unflagged if unflagged.any() else self.usable
+        """The usable rows without a flag; if there are none, the usable ones, or else all."""
+        unflagged = np.array([not flags for flags in self.flags]) & self.usable
+        return next(rows for rows in (unflagged, self.usable, np.ones_like(unflagged)) if rows.any())
 
     def normalised(self, method: Normalisation = "pqn", reference_mz: float = 0.0) -> "PeakTable":
         """Bring the rows to one scale, in place of any earlier normalisation. Failed spots are left as measured.
@@ -97,10 +104,12 @@ class PeakTable:
         settings = self.settings.updated({"normalisation": method, "reference_mz": reference_mz})
         scales = self.scales[:, None].astype(np.float32)
         flags = tuple(tuple(flag for flag in own if flag != quality.UNSCALED) for own in self.flags)
-        measured = replace(self, areas=self.areas / scales, errors=self.errors / scales, flags=flags, settings=settings)
-        return normalise_in_place(measured)
+        measured = self._with(
+            areas=self.areas / scales, errors=self.errors / scales, flags=flags, settings=settings, model=None
+        )
+        return normalise_in_place(measured, learn_normaliser(measured))
 
-    def averaged(self) -> Self:
+    def averaged(self) -> "PeakTable":
         """Average the technical replicates of each specimen. A flagged one counts only if there is none better.
 
         Returns:
@@ -117,14 +126,14 @@ class PeakTable:
             areas[specimen] = mean_of_rows(self.areas[rows])
             errors[specimen] = np.sqrt(mean_of_rows(self.errors[rows] ** 2) / np.maximum(counts, 1))
         left_out = [np.setdiff1d(rows, kept) for rows, kept in zip(members, used, strict=True)]
-        facts = {
+        facts = {name: self.facts[name][[rows[0] for rows in used]] for name in self.facts.keys() & {"segment"}} | {
             "spectra": np.array(list(map(len, used))),
             "left_out": np.array(["; ".join(self.samples[row].name for row in rows) for rows in left_out], object),
         }
-        return replace(
-            self,
+        return self._with(
             samples=tuple(
-                replace(self.samples[rows[0]], name=name) for rows, name in zip(used, unique(names), strict=True)
+                _as_one([self.samples[row] for row in rows], name)
+                for rows, name in zip(used, unique(names), strict=True)
             ),
             areas=areas,
             errors=errors,
@@ -134,11 +143,30 @@ class PeakTable:
             settings=replace(self.settings, replicates="average"),
         )
 
-    def to_dataframe(self, quantity: str = "area") -> "pandas.DataFrame":
+    def ion_image(self, mz: float) -> Floats:
+        """Lay one column of an image's table out by its pixels.
+
+        Args:
+            mz: within a FWHM of the column's.
+
+        Returns:
+            The areas, indexed `[y - 1, x - 1]`; NaN where the image has no pixel.
+        """
+        sections = {(sample.file, sample.pixel[2:]) if sample.pixel else None for sample in self.samples}
+        if len(sections) > 1 or None in sections:
+            raise IncompatibleDataError("an ion image needs the pixels of one section; see x and y in sample_table()")
+        places = np.array([sample.pixel[1::-1] for sample in self.samples])
+        places -= np.minimum(places.min(axis=0), 1)
+        image = np.full(places.max(axis=0) + 1, np.nan)
+        image[*places.T] = self.areas[:, _column_at(self, mz, "m/z")]
+        return image
+
+    def to_dataframe(self, quantity: str = "area", annotated: bool = False) -> "pandas.DataFrame":
         """Give the table to pandas.
 
         Args:
             quantity: `area`, or `error` for the standard errors.
+            annotated: index the rows by specimen, group and the sample sheet's other columns too.
 
         Returns:
             The samples' names are the index, and the rounded m/z the columns.
@@ -148,11 +176,14 @@ class PeakTable:
         if quantity not in ("area", "error"):
             raise ValueError(f"quantity must be 'area' or 'error', not {quantity!r}")
         rows = pandas.Index([sample.name for sample in self.samples], name="sample")
+        if annotated:
+            levels = {name: cells for name, cells in sample_columns(self).items() if name in _INDEX}
+            rows = pandas.MultiIndex.from_frame(pandas.DataFrame(levels | annotation_columns(self.samples, levels)))
         columns = pandas.Index([float(name) for name in self.names], name="mz")
         return pandas.DataFrame((self.areas if quantity == "area" else self.errors).astype(float), rows, columns)
 
     def sample_table(self) -> "pandas.DataFrame":
-        """Returns a row for each sample, as `-out_samples` has it: its group, flags, scale and shift."""
+        """Returns a row for each sample, as `-out_samples` has it: its group, flags, scale, sheet and so on."""
         import pandas
 
         return pandas.DataFrame(sample_columns(self)).set_index("sample")
@@ -176,43 +207,73 @@ class PeakTable:
         apexes = np.broadcast_to(self.peaks.mz, self.areas.shape)
         return consensus_map(self.peaks, "area", self.samples, apexes, self.areas, processing, test)
 
+    def _with(self, **changes: Any) -> "PeakTable":
+        """Without what a subclass adds, which the changes would make untrue."""
+        return PeakTable(**{each.name: getattr(self, each.name) for each in fields(PeakTable)} | changes)
 
-def normalise_in_place(table: PeakTable) -> PeakTable:
-    """As its settings say. The result takes over the table's areas and errors, since an image's are large."""
-    settings, usable = table.settings, table.usable
-    column = _column_at(table, settings.reference_mz) if settings.reference_mz else 0
-    scales = normalisation.scales(table.areas, table.errors, table.trusted, settings.normalisation, column)
-    lacking = np.isnan(scales) & usable
-    if settings.reference_mz and lacking[usable].all():
+
+def learn_normaliser(table: PeakTable) -> Normaliser:
+    settings = table.settings
+    column = _column_at(table, settings.reference_mz, "the reference_mz") if settings.reference_mz else 0
+    normaliser = Normaliser.learn(table.areas, table.errors, table.trusted, settings.normalisation, column)
+    if settings.reference_mz and np.isnan(normaliser.size):
         raise IncompatibleDataError(f"no spectrum has a clear peak at the reference_mz {settings.reference_mz:g}")
-    scales = np.where(usable & ~lacking, scales, 1.0)
-    for cells in (table.areas, table.errors):
-        cells *= scales[:, None]
+    return normaliser
+
+
+def normalise_in_place(table: PeakTable, normaliser: Normaliser) -> PeakTable:
+    """The result takes over the table's areas and errors, since an image's are large.
+
+    Pixels beside the tissue are normalised among themselves; the tissue's scale would blow up their little signal.
+    """
+    cells, scales = (table.areas, table.errors), normaliser.scales(table.areas, table.errors)
+    if normaliser.method == "pqn":  # quotients need peaks that are shared by more than chance
+        scales[[quality.UNALIGNED in flags for flags in table.flags]] = np.nan
+    lacking = np.isnan(scales) & table.usable
+    scales[~table.usable] = np.nan
+    is_beside = table.facts.get("segment", np.ones(len(scales))) == 0
+    if is_beside.any() and normaliser.method != "reference":
+        scales[is_beside] = Normaliser.learn(*cells, is_beside, normaliser.method).scales(*cells)[is_beside]
+    scales = np.nan_to_num(scales, nan=1.0)
+    for each in cells:
+        each *= scales[:, None]
     flags = tuple((*own, quality.UNSCALED) if lacks else own for own, lacks in zip(table.flags, lacking, strict=True))
     return replace(table, scales=scales, flags=flags)
 
 
-def _column_at(table: PeakTable, mz: float) -> int:
+def _column_at(table: PeakTable, mz: float, what: str) -> int:
     column = int(np.abs(table.peaks.mz - mz).argmin())
     if not abs(table.peaks.mz[column] - mz) <= table.peaks.fwhm[column]:
-        raise IncompatibleDataError(
-            f"there is no peak at the reference_mz {mz:g}; the nearest is {table.names[column]}"
-        )
+        raise IncompatibleDataError(f"there is no peak at {what} {mz:g}; the nearest is {table.names[column]}")
     return column
+
+
+def _as_one(replicates: Sequence[Sample], name: str) -> Sample:
+    """With what the sheet says of all of them alike."""
+    told = replicates[0].annotations.items()
+    shared = {key: text for key, text in told if all(each.annotations.get(key) == text for each in replicates)}
+    return replace(replicates[0], name=name, annotations=shared)
 
 
 def sample_columns(table: PeakTable) -> dict[str, Sequence[Any] | NDArray]:
     samples = table.samples
-    return {
+    columns: dict[str, Any] = {
         "sample": [sample.name for sample in samples],
         "specimen": [sample.specimen for sample in samples],
         "group": [sample.group for sample in samples],
         "flags": ["; ".join(flags) for flags in table.flags],
         "file": [sample.file for sample in samples],
         "spectrum_index": [sample.index for sample in samples],
+        **pixel_columns(samples),
         "scale": table.scales,
         **table.facts,
     }
+    return columns | annotation_columns(samples, columns)
+
+
+def pixel_columns(samples: Sequence[Sample]) -> dict[str, list[int | None]]:
+    axes = "xyz"[: max(len(sample.pixel) for sample in samples)]
+    return {axis: [[*each.pixel, None, None, None][place] for each in samples] for place, axis in enumerate(axes)}
 
 
 def peak_columns(table: PeakTable) -> dict[str, Sequence[Any] | NDArray]:
@@ -222,6 +283,6 @@ def peak_columns(table: PeakTable) -> dict[str, Sequence[Any] | NDArray]:
     }
     if "charge" in columns:
         columns["charge"] = columns["charge"].astype(int)
-    clear = np.count_nonzero((table.areas > normalisation.CLEAR * table.errors) & table.usable[:, None], axis=0)
+    clear = np.count_nonzero((table.areas > CLEAR * table.errors) & table.usable[:, None], axis=0)
     labels = {"label": table.labels} if any(table.labels) else {}
     return {"name": table.names, **labels, **columns, "clear_in": clear}

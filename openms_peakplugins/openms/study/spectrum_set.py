@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 from pyopenms import MSExperiment, MSSpectrum
 
@@ -16,7 +17,7 @@ from ...methods.signal import Signal, clean
 from ...parallel.ordered import map_in_order
 from ...study.spectra import Outline, Spectra
 from ..progress import with_progress
-from ..selection import Verdict, judge
+from ..selection import PROFILE, Verdict, judge
 from ..spectra import label
 from .samples import Sample
 from .spool import Spool
@@ -84,9 +85,12 @@ class Selection:
         try:
             is_wanted = self.ms_levels or spectrum.getMSLevel() <= 1
             verdict = judge(spectrum, self.ms_levels, self.force)[0] if is_wanted else Verdict.OTHER_LEVEL
+            points = spectrum.get_peaks()
+            # A pixel with a few ions has too few points to show that it is a profile, but centroids have no zeros.
+            if verdict is Verdict.CENTROIDED and spectrum.getType() == PROFILE and np.mean(points[1] == 0) >= 0.5:
+                verdict = Verdict.PROCESSED
             if verdict is not Verdict.PROCESSED:
                 return Entry(verdict)
-            points = spectrum.get_peaks()
             signal, sample = clean(*points), Sample.of(name, index, spectrum, location)
         except PeakPluginsError as error:
             raise type(error)(f"{name}{': ' if name else ''}{label(spectrum, index)}: {error}") from None

@@ -140,12 +140,11 @@ def _means(builder: TableBuilder, mz: Floats) -> dict[str, Any]:
     bins = np.union1d(near, np.linspace(0, len(grid) - 1, _OUTLINE_POINTS).astype(np.intp))
     if not means or len(bins) * len(means) > _MOST_PROFILE_VALUES:
         means = {-1: builder.alignment.means.overall}
-    noise = float(np.median(builder.found.noise.single))
     return {
         "mz": pack_smooth(builder.calibration.true(grid.mz[bins]), float(np.diff(grid.edges).min()) / 100),
         "centres": np.searchsorted(bins, near[:, _AROUND_PEAK]).tolist(),
         "reach": _AROUND_PEAK,
-        "curves": [[group, pack_smooth(mean.values[bins], noise * mean.scale / 10)] for group, mean in means.items()],
+        "curves": [[group, pack_smooth(mean.values[bins], mean.scale / 10)] for group, mean in means.items()],
     }
 
 
@@ -175,7 +174,7 @@ def _warps(builder: TableBuilder, rows: Indices) -> dict[str, Any]:
     warps, mz = builder.alignment.warps, builder.found.model.mz
     at = np.linspace(max(mz.min(), 1.0), max(mz.max(), 1.0), _WARP_POINTS)
     places = spread_over(np.flatnonzero(~builder.alignment.failed[rows]), _MOST_WARPS)
-    moved = builder.alignment.poses if builder.recipe.settings.align else builder.alignment.matches
+    moved = builder.alignment.matches
     shifts = np.array([1e6 * (warps.unaligned(at, moved[row].warp) / at - 1) for row in rows[places]])
     return {"mz": at.tolist(), "rows": places.tolist(), "ppm": pack_single(shifts)}
 

@@ -1,4 +1,4 @@
-"""Writes imzML in constant memory: continuous if all spectra are profiles on one m/z axis, else processed."""
+"""Writes imzML in constant memory: continuous if all spectra are on one m/z axis, else processed."""
 
 import hashlib
 import re
@@ -108,7 +108,7 @@ class ImzMLSink(Sink):
 
     def _write_arrays(self, spectrum: MSSpectrum) -> bytes:
         mz, intensity = spectrum.get_peaks()
-        arrays = [self._write_axis(mz, spectrum), self._write(b"intensityArray", intensity.astype("<f4"))]
+        arrays = [self._write_axis(mz), self._write(b"intensityArray", intensity.astype("<f4"))]
         for group, kind, attached in (
             (b"floatArray", "<f4", spectrum.getFloatDataArrays()),
             (b"integerArray", "<i4", spectrum.getIntegerDataArrays()),
@@ -124,9 +124,8 @@ class ImzMLSink(Sink):
             self._left_out.add("arrays of text")
         return b'<binaryDataArrayList count="%d">\n%s</binaryDataArrayList>\n' % (len(arrays), b"".join(arrays))
 
-    def _write_axis(self, mz: NDArray, spectrum: MSSpectrum) -> bytes:
-        """Profiles share the first axis for as long as they all have it."""
-        self._is_continuous &= spectrum.getType() != SpectrumSettings.SpectrumType.CENTROID
+    def _write_axis(self, mz: NDArray) -> bytes:
+        """Spectra share the first axis for as long as they all have it."""
         if self._is_continuous:
             if self._first_axis is None:
                 self._first_axis = (mz.tobytes(), self._write(b"mzArray", mz.astype("<f8")))
