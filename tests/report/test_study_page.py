@@ -5,7 +5,9 @@ import pytest
 from scipy import stats
 
 from openms_peakplugins import PeakPluginsWarning, build_peak_table
+from openms_peakplugins.evaluation.simulators.tissue import TissueSettings
 from openms_peakplugins.report.study.statistics import clustered, differences, principal_components
+from openms_peakplugins.topp.catalog import load_tool
 from tests.report.support import MARKUP
 from tests.study.support import AXIS, COMMON, UNIT_AREA, experiment_of, profile, spectrum_of, study_of
 
@@ -71,6 +73,22 @@ def test_an_image(opened, tmp_path):
     assert page.locator("#images figure").count() == 4
     go_to(page, MARKER)
     assert plotted(page, "across", "trace.z.map((row) => [...row])") / UNIT_AREA == pytest.approx(heights, abs=6)
+
+
+def test_a_section_opens_with_its_regions_and_their_own_lipids(opened, tmp_path):
+    size = {"columns": 20, "rows": 15}
+    flags = [word for key, count in size.items() for word in (f"-tissue:{key}", str(count))]
+    assert load_tool("SpectrumSimulator")(["-out", str(tmp_path / "a.imzML"), "-no_progress", *flags]) == 0
+    build_peak_table(tmp_path / "a.imzML", out_report=tmp_path / "image.html")
+    page, regions = opened(tmp_path / "image.html"), TissueSettings(**size).regions()
+    assert page.locator("section:visible h2").first.inner_text().startswith("Segments")
+    assert plotted(page, "segments", "trace.z.map((row) => [...row])").tolist() == regions.tolist()
+    assert page.evaluate("document.getElementById('means').data.length") == 5
+    best = page.locator("#differences tbody tr").first
+    peak, segment, *_ = best.inner_text().split("\t")
+    go_to(page, float(peak.split()[1]))
+    image, is_inside = plotted(page, "across", "trace.z.map((row) => [...row])"), regions == int(segment.split()[1])
+    assert image[is_inside].min() > image[~is_inside].max()
 
 
 def test_one_spectrum_and_a_target_outside_it(opened, tmp_path):

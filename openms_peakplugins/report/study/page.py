@@ -46,16 +46,16 @@ _AROUND_PEAK = 6 * BINS_PER_FWHM
 
 def study_page(builder: TableBuilder) -> str:
     """It shows each spectrum, also where the table averages replicates. An image's groups are its segments."""
-    table, is_image = builder.by_spectrum, all(sample.pixel for sample in builder.samples)
+    table, is_image = builder.by_spectrum, "segment" in builder.by_spectrum.facts
     groups, group_names = builder.groups, builder.group_names
     if is_image:
-        groups = table.facts.get("segment", np.ones(len(table.samples), np.intp))
-        group_names = ["off the tissue", *(f"segment {number + 1}" for number in range(groups.max()))]
+        groups = table.facts["segment"]
+        group_names = ["beside the tissue", *(f"segment {number + 1}" for number in range(groups.max()))]
     rows = _shown_rows(table, _MOST_PIXELS if is_image else _MOST_ROWS)
     columns = _shown_columns(table, groups, min(_MOST_CELLS // len(rows), _MOST_PEAKS))
     points = profiles(table.areas, table.trusted)[rows]
     scores, shares = principal_components(points, table.trusted[rows], 3)
-    replicates = _replicates(table, groups)
+    replicates = None if is_image else _replicates(table, groups)
 
     facts = builder.summary() | {"columns": f"{len(table.names):,}", "picker": repr(builder.recipe.picker)}
     if replicates:

@@ -38,6 +38,7 @@ async function showImage(study, box, values, style = {}) {
   const z = y.map(() => new Float64Array(x.length).fill(NaN));
   values.forEach((value, row) => (z[down[row]][across[row]] = value));
   const [[image], axes] = ionImage({ x, y, z }, values);
+  if (style.showscale === false) axes.margin.r = 4;
   await keepTicksWhole(await Plotly.newPlot(box, [{ ...image, ...style }], axes, PLOT_CONFIG));
 }
 
@@ -55,15 +56,16 @@ async function showMeans(study, view) {
   const top = Math.max(...view.curves.map(([, y]) => y.reduce((most, value) => Math.max(most, value))));
   for (const [lane, [group, y]] of view.curves.entries()) {
     const [number, color] = [lane ? lane + 1 : "", colourOf(study, group)];
-    const [yref, name] = [`y${number}`, literal(study.groups[group] ?? "all spectra")];
+    const yref = `y${number}`;
+    const title = { text: literal((study.groups[group] ?? "all spectra").slice(0, 20)), font: { color, size: 12 } };
     traces.push({ x: view.profileMz, y, yaxis: yref, mode: "lines", hoverinfo: "x", line: { color, width: 1 } });
-    axes[`yaxis${number}`] = axis("", lane ? { matches: "y" } : {});
-    annotations.push({ text: name, xref: "paper", x: 1, yref: `${yref} domain`, y: 1, showarrow: false, font: { color } });
+    axes[`yaxis${number}`] = axis("", lane ? { title, matches: "y" } : { title });
     const markers = indices(0, view.mz.length).filter(marks(group)).sort((a, b) => separation[b] - separation[a]);
     for (const [place, peak] of markers.slice(0, MARKERS_LABELLED).entries()) {
       const tip = { x: view.mz[peak], y: y[study.peaks.means.centres[peak]], yref, ax: 0, ayref: yref };
       tip.ay = top * (1 - 0.2 * place);
-      annotations.push({ ...tip, text: study.peaks.names[peak], arrowhead: 0, arrowwidth: 0.5, font: { size: 10 } });
+      const look = { arrowhead: 0, arrowwidth: 1, arrowcolor: "#d1d5db", font: { size: 10 } };
+      annotations.push({ ...tip, ...look, text: study.peaks.names[peak] });
     }
   }
   byId("means").style.height = `${Math.max(130 * traces.length + 70, 320)}px`;

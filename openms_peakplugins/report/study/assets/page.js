@@ -69,7 +69,7 @@ async function fillStudyPage() {
   const study = await unpacked(JSON.parse(byId("study-data").textContent));
   const isImage = Boolean(study.pixels);
   const palette = indices(0, study.groups.length).map((group) => GROUP_COLOURS[group % GROUP_COLOURS.length]);
-  study.colours = isImage ? ["#b6bcc6", ...palette.slice(0, -1)] : palette;
+  study.colours = isImage ? ["#8b93a1", ...palette.slice(0, -1)] : palette;
   const every = Math.ceil(study.rows.names.length / MOST_PLOTTED);
   study.plotted = indices(0, study.rows.names.length).filter((row) => row % every === 0);
   // An element with `data-needs` stays only if the study has that part.
