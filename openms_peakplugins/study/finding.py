@@ -29,6 +29,8 @@ from .survey import Pick
 _NEIGHBOURHOOD = 2.0 * BINS_PER_FWHM
 # The shape is learned, and hidden peaks are sought, so many times. Between, places and widths take so many steps.
 _ROUNDS, _STEPS = 2, 3
+# After so many, a candidate that came and went has left no trace in its neighbours.
+_LAST_STEPS = 8
 # In FWHM. No area changes by a percent when a peak moves or widens by less.
 _SETTLED = 0.02
 # In FWHM: how far noise and neighbours take a summit from the apex of its peak.
@@ -105,7 +107,7 @@ def find_peaks(grid: Grid, span: range, means: Means, pick: Pick, min_snr: float
     for _ in range(_ROUNDS * search):
         finder.settle()
         finder.add_leftovers()
-    finder.settle()
+    finder.settle(_LAST_STEPS)
     return finder.found()
 
 
@@ -204,10 +206,10 @@ class _Finder:
             self._bins, self._noises = self._bins[is_near], [noise[is_near] for noise in self._noises]
             self._variances = [variance[is_near] for variance in self._variances]
 
-    def settle(self) -> None:
+    def settle(self, steps: int = _STEPS) -> None:
         """Move and widen the peaks, and drop the doubtful once they have had a step to find their place."""
         self._fit()
-        for step in range(_STEPS if len(self._model) else 0):
+        for step in range(steps if len(self._model) else 0):
             snr, before = self._snr(), self._model
             self._step()
             moves = np.abs([self._model.position - before.position, self._model.width - before.width]) / before.width
