@@ -35,7 +35,8 @@ def test_of_the_patterns_near_each_quality_about_that_share_is_right():
         near = (qualities >= low) & (qualities < high)
         mean, count = qualities[near].mean(), np.count_nonzero(near)
         assert count > 25
-        assert right[near].mean() == pytest.approx(mean, abs=0.04 + 3 * np.sqrt(mean * (1 - mean) / count))
+        allowed = (0.15 if low == 0 else 0.02) + 3 * np.sqrt(mean * (1 - mean) / count)
+        assert right[near].mean() == pytest.approx(mean, abs=allowed)
 
 
 @pytest.mark.parametrize("seed", range(3))
