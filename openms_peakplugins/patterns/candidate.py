@@ -25,6 +25,8 @@ _LARGEST_GATE = 0.3
 # In FWHM. Two Gaussians have one maximum within RESOLVED + _HIDING ln(the ratio of their heights), up to about 2.
 RESOLVED = 0.85
 _HIDING = 0.28
+# In detection limits. A fainter isotope may well have been missed, so it takes no share of a peak beside its place.
+_CLEAR = 2.0
 # The m/z of a shared peak is anywhere between its parts': their standard deviation, in FWHM.
 _SHARED_SPREAD = 0.25
 # An isotope under this share of the detection limit is half a standard deviation of the noise, and is left out.
@@ -101,7 +103,7 @@ def _lay_out(pattern: Record, seed: Record, table: IsotopeTable, row: int, isoto
     at = pattern.variant, row
     heights, offsets, levers = table.heights[at], table.offsets[at], table.levers[at]
     number, free = pattern.seed_number, seed.area - seed.claimed
-    if heights[number] <= 0 or free <= 0:
+    if heights[number] <= 0 or free <= 0 or seed.claims == MOST_CLAIMS:
         return 0
     faint = heights[number] * min(max(_FAINT_TO_LIMIT * seed.limit / free, _FAINT_TO_SEED), 1.0)
     first = last = number
@@ -185,7 +187,8 @@ def position_variance(peak: Record) -> float:
 def _consider(isotope: Record, peak: Record, index: int, place: float, variance: float, best: float) -> float:
     """Take the peak for the isotope if its m/z and area suit better than the `best` so far, which is returned."""
     residual, variance = peak.mz - place, variance + position_variance(peak)
-    is_covered = abs(residual) < (RESOLVED + _HIDING * math.log(max(peak.area / isotope.expected, 1.0))) * peak.fwhm
+    ratio = max(peak.area / isotope.expected, 1.0) if isotope.expected > _CLEAR * peak.limit else 1.0
+    is_covered = abs(residual) < (RESOLVED + _HIDING * math.log(ratio)) * peak.fwhm
     if peak.claims == MOST_CLAIMS or not (is_covered or residual * residual < GATE * GATE * variance):
         return best
     odds = t_density(residual, variance) / peak.mz_density
