@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..methods.signal import Signal
-from ..numerics.arrays import Floats, Mask
+from ..numerics.arrays import Floats, Indices, Mask
 from .alignment import Match
 from .grid import BINS_PER_FWHM
 from .landmarks import summits
@@ -16,6 +16,8 @@ from .warps import Binned, Warps
 
 LEAST_LEFTOVER_SNR = 3.5
 _MOST_LEFTOVERS = 100
+# The filter's side lobes have a third of the height of what they stand beside, and the baseline's bend adds to them.
+_ECHO = 0.5
 # In FWHM. Within this distance, the noise is known to about 5%.
 _NOISE_REACH = 80.0
 # In bins: a peak's own.
@@ -106,14 +108,10 @@ class Fitter:
         if not self.searches:
             return row
         variance += shape_variance(fit.residual, fit.signal, variance) + floor * self.ion_size * np.abs(fit.residual)
-        snr = fit.leftover / np.sqrt(filtered(variance, BROAD**2))
-        place, size, tops = summits(np.abs(snr), LEAST_LEFTOVER_SNR, binned.bins)
-        leftovers = np.array([place - self.warps.shift(pose.warp, place), size * np.sign(snr[tops])])
-        left = np.maximum(fit.residual[tops[snr[tops] > _GUIDING_SNR]], 0).sum()
+        place, snr, height = _leftovers(fit, variance, binned.bins)
+        left = np.maximum(height[snr > _GUIDING_SNR], 0).sum()
         share = float(left / (left + np.maximum(fit.height, 0).sum())) if left else 0.0
-        return replace(
-            row, leftovers=leftovers[:, np.argsort(-size, kind="stable")[:_MOST_LEFTOVERS]], unexplained=share
-        )
+        return replace(row, leftovers=np.array([place - self.warps.shift(pose.warp, place), snr]), unexplained=share)
 
     def _fit(self, model: PeakModel, binned: Binned, floor: float, moves: bool) -> tuple[Pose, Fit, Floats, Floats]:
         """The pose beyond the landmarks' warp, the fit in it, the noise of the background, and each bin's variance.
@@ -152,6 +150,17 @@ class Fitter:
         warp = robust_fit(self.warps.basis(model.position), shifts, errors, self.warp_sizes * moves)
         widenings, errors = _changes(fit, WIDENING, guides, variance) / _WIDENING_LEFT
         return warp, robust_fit(_level_and_rise(model), widenings, errors, _WIDENING_SIZES)
+
+
+def _leftovers(fit: Fit, variance: Floats, bins: Indices) -> Floats:
+    """The position, signed S/N and height of the clearest, without the echoes that the filter makes beside them."""
+    snr = fit.leftover / np.sqrt(filtered(variance, BROAD**2))
+    place, size, tops = summits(np.abs(snr), LEAST_LEFTOVER_SNR, bins)
+    response = np.abs(fit.leftover) * np.sqrt(fit.visible)
+    nearby = response[np.clip(tops[:, None] + np.arange(len(BROAD)) - len(BROAD) // 2, 0, len(bins) - 1)]
+    own = np.flatnonzero(response[tops] > _ECHO * nearby.max(axis=1))
+    clearest = own[np.argsort(-size[own], kind="stable")[:_MOST_LEFTOVERS]]
+    return np.array([place, size * np.sign(snr[tops]), fit.residual[tops]])[:, clearest]
 
 
 def _changes(fit: Fit, kind: int, peaks: Mask, variance: Floats) -> Floats:

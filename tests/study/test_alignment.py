@@ -50,7 +50,7 @@ def test_many_kinds_that_overlap_by_chance_stay_where_they_are():
     kinds = [np.sort(random.choice(np.arange(1010, 1390, 4.0), 20, replace=False)) for _ in range(8)]
     kinds = [dict(zip(each + random.uniform(0, 2, 20), random.lognormal(5, 0.8, 20), strict=True)) for each in kinds]
     study = study_of(profile(row, kinds[row // 3], common=0) for row in range(24))
-    assert max(np.abs(each.get_peaks()[0] - AXIS).max() for each in align_spectra(study)) < 0.15 * FWHM
+    assert max(np.abs(each.get_peaks()[0] - AXIS).max() for each in align_spectra(study)) < 0.1 * FWHM
     assert build_peak_table(study).scales == pytest.approx(1, abs=0.15)
 
 

@@ -157,7 +157,8 @@ class TableBuilder:
             lines["median shift"] = f"{before} ppm before alignment, {after} after"
         if self.segments is not None:
             beside = np.count_nonzero(self.segments == 0)
-            lines["image"] = f"{self.segments.max()} segments, and {beside:,} pixels beside the tissue"
+            lines["spectra"] = f"{len(self.samples):,} pixels, {beside:,} beside the tissue{self.spectra.skipped_text}"
+            lines["segments"] = str(self.segments.max())
         if (is_used := self.calibration.is_used).any():
             worst = np.abs([self.calibration.before, self.calibration.after])[:, is_used].max(axis=1)
             lines["calibrants"] = f"{is_used.sum()} used; the worst was off by {significant(worst[0], 2)} ppm"
