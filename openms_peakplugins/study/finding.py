@@ -16,6 +16,7 @@ from ..estimation.shape import PeakShape
 from ..estimation.shape_fit import Sample, fit_shape
 from ..estimation.width import WidthLaw, fit_width_law, knots_between
 from ..numerics.arrays import Floats, Indices, Mask
+from ..numerics.noise import rolling_quantile
 from .clusters import leaders
 from .grid import BINS_PER_FWHM, Grid
 from .landmarks import summits
@@ -27,6 +28,8 @@ from .survey import Pick
 
 # In bins. Peaks within this distance change each other's S/N, so only one of them is added or dropped at a time.
 _NEIGHBOURHOOD = 2.0 * BINS_PER_FWHM
+# In bins: twice the length of the filters.
+_HUMP_TOP = 2 * len(BROAD)
 # The shape is learned, and hidden peaks are sought, so many times. Between, places and widths take so many steps.
 _ROUNDS, _STEPS = 2, 3
 # After so many, a candidate that came and went has left no trace in its neighbours.
@@ -100,7 +103,6 @@ def find_peaks(grid: Grid, span: range, means: Means, pick: Pick, min_snr: float
             finder.add(grid.position_of(peaks.mz), peaks.snr, np.where(is_sure, 0, min_snr))
     if means.are_sparse:
         finder.keep_to_candidates()
-    finder.drop_bends()
     for _ in range(_ROUNDS):
         finder.settle()
         finder.learn()
@@ -184,11 +186,6 @@ class _Finder:
             [filtered(mean.values[self._bins], taps) for mean in self._means], self._min_snr, 0, RESOLVABLE
         )
 
-    def drop_bends(self) -> None:
-        """A bend of the baseline makes a summit too, of which the fit leaves nothing. One test starts no avalanche."""
-        snr = np.max([fit.snr for fit in self._fitted()], axis=0)
-        self._select(np.flatnonzero(snr > self._min_snr / 2))
-
     def add_leftovers(self) -> None:
         """Their neighbours have grown over them, and so go back to their summits and the usual width."""
         known, leftovers = self._summit, [fit.free.leftover for fit in self._fits]
@@ -244,6 +241,8 @@ class _Finder:
     def _add_maxima(self, responses: Sequence[Floats], least: float, needed: float, apart: float) -> None:
         """Of the filtered means, where they stand out of their noise."""
         for response, variance in zip(responses, self._variances, strict=True):
+            # A hump of the baseline raises the response all along its top, which peaks do not.
+            response = response - np.maximum(rolling_quantile(response, _HUMP_TOP, 0.5), 0)
             position, snr, _ = summits(response / np.sqrt(filtered(variance, BROAD**2)), least, self._bins)
             self.add(position, snr, np.full(len(snr), needed), apart)
 
@@ -268,16 +267,13 @@ class _Finder:
     def _freedom(self) -> Floats:
         return np.array([[_SUMMIT_ERROR], [min(self._law.scatter, _MOST_SCATTER)]])
 
-    def _fitted(self) -> list[_MeanFit]:
+    def _fit(self) -> None:
+        """Each fit tells the next how noisy the peaks are."""
         bins, way_back, freedom = self._bins, self._way_back(), self._freedom()
-        return [
+        self._fits = [
             _MeanFit(self._model, bins, mean.values[bins], noise, variance, way_back, freedom)
             for mean, noise, variance in zip(self._means, self._noises, self._variances, strict=True)
         ]
-
-    def _fit(self) -> None:
-        """Each fit tells the next how noisy the peaks are."""
-        self._fits = self._fitted()
         self._share_noise(self._fits[0].free.residual)
         self._noises, self._variances = [], []
         for mean, fit in zip(self._means, self._fits, strict=True):

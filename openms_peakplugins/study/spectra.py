@@ -48,9 +48,9 @@ class Outline:
         middle = len(signal) // 2
         step = signal.step_at(np.array([middle]))[0] / max(abs(signal.mz[middle]), 1.0)
         low, high = float(signal.mz[0]), float(signal.mz[-1])
-        return cls(
-            len(signal), low, high, float(step), float(signal.intensity.sum()), not is_zero_stripped(signal), polarity
-        )
+        is_one_island = len(signal) < _SHORTEST_COMPARED and not signal.intensity[[0, -1]].any()
+        has_ends = not (is_one_island or is_zero_stripped(signal))
+        return cls(len(signal), low, high, float(step), float(signal.intensity.sum()), has_ends, polarity)
 
 
 class Spectra(ABC):

@@ -15,7 +15,7 @@ from openms_peakplugins.study.grid import Grid
 from openms_peakplugins.study.model import PeakModel
 from openms_peakplugins.study.rare import recurring
 from openms_peakplugins.study.shape import Shape
-from tests.study.support import AXIS, COMMON, FWHM, experiment_of, profile, spectrum_of, study_of
+from tests.study.support import AXIS, COMMON, FWHM, UNIT_AREA, experiment_of, profile, spectrum_of, study_of
 from tests.support import gaussian
 
 LONE = 1127.0
@@ -64,15 +64,22 @@ def test_leftovers_are_no_peak_where_as_many_are_dips():
     assert recurring(model, position, snr, 2)[0].tolist() == [1000]
 
 
-def test_single_ions_that_recur_by_chance_are_no_peaks():
-    """Chemical noise: their rate rises towards one end, where some places are hit in five spectra."""
-    random, spectra = np.random.default_rng(0), []
-    for _ in range(40):
-        noise = 1000 + 400 * np.sqrt(random.uniform(size=random.poisson(8)))
-        ions = np.r_[noise, random.normal(np.repeat(COMMON, random.poisson(12, len(COMMON))), FWHM / 2.6)]
+def test_single_ions_make_neither_peaks_nor_a_baseline():
+    """Chemical noise, in heaps a few FWHM wide, where every place is hit in several spectra."""
+    random, spectra, heaps = np.random.default_rng(0), [], np.r_[COMMON - 4 * FWHM, COMMON + 4 * FWHM]
+    for _ in range(30):
+        ions = random.normal(np.repeat(heaps, random.poisson(0.7, len(heaps))), 1.2 * FWHM)
         pulses = gaussian(AXIS[:, None], ions, 0.35, random.gamma(6, 4, len(ions))).sum(axis=1)
-        spectra.append(np.where(pulses > 4, pulses, 0))
-    assert_peaks(find_study_peaks(study_of(spectra)))
+        signal = pulses + gaussian(AXIS[:, None], COMMON[::2], FWHM, 200).sum(axis=1)
+        spectra.append(np.where(signal > 2, signal, 0))
+    table = build_peak_table(study_of(spectra), normalisation="none")
+    assert table.peaks.mz == pytest.approx(COMMON[::2], abs=0.1 * FWHM)
+    assert table.areas.mean() == pytest.approx(200 * UNIT_AREA, rel=0.015)
+
+
+def test_a_bend_of_the_baseline_is_no_peak():
+    hump = gaussian(AXIS, LONE - 1, 30 * FWHM, 600)
+    assert_peaks(find_study_peaks(study_of(profile(row) + hump for row in range(30))))
 
 
 def test_the_range_can_be_narrowed():
@@ -149,6 +156,16 @@ def test_zero_stripped_spectra_give_their_peaks():
         spectrum_of(AXIS[points], (each * (each > 10))[points]) for each, points in zip(profiles, kept, strict=True)
     )
     assert_peaks(find_study_peaks(experiment_of(spectra)), LONE)
+
+
+def test_a_crowded_lone_spectrum_keeps_the_peaks_that_the_picker_is_sure_of():
+    random = np.random.default_rng(0)
+    places = 1080 + np.cumsum(random.uniform(1.8, 3.5, 140)) * FWHM
+    study = study_of([profile(0, dict(zip(places, random.lognormal(4.5, 1, 140), strict=True)), common=0)])
+    picker = openms_peakplugins.PeakPickerAuto()
+    picked, found = picker.detect(*study[0].get_peaks()), find_study_peaks(study, picker=picker).mz
+    sure = picked.mz[picked.snr > 15]
+    assert len(sure) > 30 and np.abs(found[:, None] - sure).min(axis=0).max() < 0.2 * FWHM
 
 
 def test_one_spectrum_is_a_study():

@@ -71,9 +71,10 @@ def test_a_stripped_pixel_of_a_few_ions_keeps_its_row():
     kept = [np.convolve(each > 10, np.ones(3), "same") > 0 for each in signal]
     pixels = [pixel(x, 0, AXIS[kept[x]], (signal[x] * (signal[x] > 10))[kept[x]]) for x in range(4)]
     pixels.append(pixel(4, 0, np.add.outer([1005.0, 1100.0, 1300.0], [0, 0.1, 0.2]).ravel(), [0, 9, 0] * 3))
+    pixels.append(pixel(5, 0, [1200.0, 1200.1, 1200.2], [0, 9, 0]))
     table = build_peak_table(experiment_of(pixels))
-    assert table.facts["segment"].tolist() == [1, 1, 1, 1, 0] and not any(table.flags)
-    assert table.areas[:, column_at(table, COMMON[5])] / UNIT_AREA == pytest.approx([300] * 4 + [0], abs=9)
+    assert table.facts["segment"].tolist() == [1, 1, 1, 1, 0, 0] and not any(table.flags)
+    assert table.areas[:, column_at(table, COMMON[5])] / UNIT_AREA == pytest.approx([300] * 4 + [0, 0], abs=9)
 
 
 @pytest.mark.parametrize("count", [30, 500])
