@@ -11,6 +11,7 @@ from pathlib import Path
 
 from openms_peakplugins.methods.registry import FILTERS, PICKERS
 from openms_peakplugins.methods.settings import Parameter
+from openms_peakplugins.openms.picker import takes_model
 from openms_peakplugins.topp.catalog import COMMANDS, OTHER_TOOLS, load_tool
 from openms_peakplugins.topp.tool import COMMON_OPTIONS, FileOption, as_text
 
@@ -37,9 +38,11 @@ STUB_HEAD = """\
 # The built-in classes, for editors and type checkers. Written by `python docs/generate.py` from their settings.
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
+from os import PathLike
 from typing import Any, Literal
 
+from ..estimation.instrument import InstrumentModel
 from .filter import SpectrumFilter
 from .picker import PeakPicker
 """
@@ -104,6 +107,8 @@ def stub() -> str:
             clash = "  # type: ignore[assignment, misc]" if each.key == "method" else ""
             unit = f" Unit: {each.unit}." if each.unit else ""
             lines += [f"    {each.keyword}: {kind} = {each.default!r}{clash}", f'    """{each.description}{unit}"""']
+        if takes_model(entry.load()):
+            lines += ["    model: InitVar[InstrumentModel | str | PathLike[str] | None] = None"]
         lines += [f"    {key.replace(':', '__')}: Any = ..." for key in settings().sections()]
         lines.append("")
     return "\n".join(lines)

@@ -54,3 +54,10 @@ def nearest(found, wanted):
 def callable_from_python(subkernel):
     """The same function compiled with an entry, which subkernels lack."""
     return kernel(subkernel.__wrapped__)
+
+
+def counted(rate, pulse=1.0, seed=0):
+    """`rate` ions a point, each a Gaussian pulse of FWHM `pulse`, whose areas have mean 1 and mean square 1.25."""
+    random = np.random.default_rng(seed)
+    taps = gaussian(np.arange(-20, 21), 0, pulse, 1.0)
+    return np.convolve(random.gamma(4 * random.poisson(rate), 0.25), taps * (taps > 1e-4) / taps.sum(), "same")

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.arrays import Floats, plain, subkernel
+from ..numerics.arrays import Floats, kernel, plain, subkernel
 from ..numerics.passes import filled, local_ratio, pooled, spread
 from ..numerics.smoothing import weighted_whittaker
-from .noise import ZONE
+from .zones import ZONE
 
 # Cut-off periods in FWHM, about three times apart. The first is always applied, each other one only where it finds
 # more than noise. A shorter one would follow single peaks.
 PERIODS = (200.0, 70.0, 25.0, 10.0)
-# A detail counts from this many times the energy that noise would give it, over this many of its periods.
-_LEAST_EXCESS, _PERIODS_AVERAGED = 1.5, 3.0
+# A detail counts from this many times the energy that noise would give it. Set on the reference set `blank`.
+_LEAST_EXCESS = 1.5
+# That energy is averaged over this many periods, which knows it to about a third.
+_PERIODS_AVERAGED = 3.0
+# Straight lines between so many nodes follow a sine within 8% of its height.
 _NODES_PER_PERIOD = 8
 _SECOND_DIFFERENCE = (1.0, -2.0, 1.0)
 
@@ -26,7 +29,7 @@ class Baseline(NamedTuple):
     error: Floats
 
 
-@subkernel
+@kernel
 def estimate_baseline(rest: Floats, relative: Floats, floor: Floats, fwhm: float, periods: int) -> Baseline:
     """Smooth the `rest` that the known peaks leave, with the first `periods` of `PERIODS`.
 

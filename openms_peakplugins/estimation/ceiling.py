@@ -5,9 +5,10 @@ import numpy as np
 from ..numerics.arrays import Floats, kernel
 from ..numerics.ranks import quantile
 
-# For normal noise the two quantiles are one standard deviation apart. The rest is slack for skewed noise.
-_LOW, _HIGH, _SLACK = 0.05, 0.25, 2.5
-_MOST_BLOCKS, _POINTS_PER_BLOCK = 16, 256
+# In standard deviations: the spread of normal noise from its 5% to its 25% quantile is 1, and skewed noise needs slack.
+_SLACK = 2.5
+# The quantiles of so many points are good to a tenth.
+_POINTS_PER_BLOCK = 256
 
 
 @kernel
@@ -17,14 +18,14 @@ def noise_ceiling(y: Floats) -> Floats:
     Where peaks fill a spectrum every filter answers strongly, but the floors between them are still level. The bound is
     infinite where the floor is clipped, and so says nothing.
     """
-    count = min(max(len(y) // _POINTS_PER_BLOCK, 1), _MOST_BLOCKS)
+    count = min(max(len(y) // _POINTS_PER_BLOCK, 1), 16)
     size, ceiling = len(y) // count, np.empty(len(y))
     stride = max(size // _POINTS_PER_BLOCK, 1)
     values = np.empty(size // stride)
     for block in range(count):
         for k in range(len(values)):
             values[k] = y[block * size + k * stride]
-        spread = quantile(values, _HIGH) - quantile(values, _LOW)
+        spread = quantile(values, 0.25) - quantile(values, 0.05)
         ceiling[block * size : (block + 1) * size if block + 1 < count else len(y)] = (
             _SLACK * spread if spread > 0 else np.inf
         )

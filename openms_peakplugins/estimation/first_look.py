@@ -1,83 +1,139 @@
-"""The kind of noise and the peak width of some like spectra, before any peak is fitted."""
+"""The data system and the peak width of some like spectra, before any peak is fitted."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats
-from .noise import FINEST, NoiseKind, is_magnitude
+from ..numerics.measures import local_maxima
+from .magnitude import is_magnitude, rayleigh_sigma
+from .noise import NoiseKind
 from .response import Response
-from .side_lobes import side_lobes
-from .stripping import MANY_ZEROS, holds_whole_peaks, is_clipped, pulse_height, zero_share
-from .summits import Summits, thresholded_summits
+from .sampling_law import SamplingLaw, probe
+from .scale_space import STRONG
+from .side_lobes import Maxima, are_lobes, learn_lobes
+from .stripping import LONGEST_ISLAND, MANY_ZEROS, count_zeros, find_islands, is_clipped, with_gaps, zero_share
+from .summits import Summits, summits_over_zero, thresholded_summits
 from .survey import survey
-from .width import TYPICAL_SCATTER, WidthLaw, fit_width_law, knots_between, law_through
+from .width import TYPICAL_SCATTER, fit_narrow_side, fit_width_law, knots_between, law_through
+from .zones import ZONE
 
-_POINTS_WITHOUT_PEAKS = 6.0
-# Of each thresholded spectrum so many peaks are measured, down to this share of the tallest.
-_TALLEST, _LEAST_SHARE = 40, 0.003
-# From this many points per FWHM on, a smooth top can be told from a rough one. Nearly all that an FT instrument keeps
-# is clear of its own roughness, but under half of what an ion counter records.
-_ROUGHNESS_SHOWS, _MOSTLY_CLEAR = 3.3, 0.7
-# The error of a rough ln(width): at best, and at a signal-to-noise ratio of 1.
-_LEAST_ERROR, _ERROR_PER_NOISE = 0.05, 1.2
+# Twice the widest common pulse, so that the noise model can tell single ions from peaks.
+_POINTS_WITHOUT_PEAKS = 10.0
+# Gaps are restored for the survey up to twice this many points, the width of the widest common peaks.
+_SURVEY_PADDING = 128
+# Of each Fourier spectrum so many peaks give the width; twice as many change it by under 1%.
+_TALLEST = 40
+# The step of an Orbitrap grows as m/z to the power 1.5, and that of an FT-ICR to the power 2. No ion counter's does.
+_FOURIER_EXPONENT = 1.3
+# From this many points per FWHM on, a smooth top can be told from a rough one.
+_ROUGHNESS_SHOWS = 3.3
 
-_Found = tuple[Summits, Floats, float]
+GIVE_WIDTH = "look at the report, and set 'fwhm' or 'resolving_power' to what you see"
+NO_PEAKS = (
+    f"no peak stands out of the noise and the single ions, so the width is a guess; if there are peaks, {GIVE_WIDTH}"
+)
+MAY_BE_IONS = f"the peaks are so narrow and so alike in size that they may be single ions; {GIVE_WIDTH}"
 
 
-def first_look(signals: Sequence[Signal], width: WidthLaw | None = None) -> Response:
-    """The signals must not be constant. The shape is left Gaussian.
-
-    A `width` is that of like spectra which still have their noise.
-    """
+def first_look(signals: Sequence[Signal]) -> tuple[Response, Floats]:
+    """The response, its shape left Gaussian, and the m/z of the peaks that gave its width. No signal is constant."""
     knots = knots_between(min(each.mz[0] for each in signals), max(each.mz[-1] for each in signals))
     zeros = zero_share(signals)
-    kind: NoiseKind = "magnitude" if not zeros and is_magnitude(signals) else "trace"
-    if zeros:
+    kind: NoiseKind = "trace"
+    if _is_thresholded(signals, zeros):
+        kind = "thresholded"
+    elif zeros:
         kind = "clipped" if is_clipped(signals) else "sparse counts"
-    if kind == "magnitude" or (kind == "sparse counts" and zeros > MANY_ZEROS):
-        found = [thresholded_summits(each.intensity, 0.0) for each in signals]
-        lobes = side_lobes([summits for summits, _, _ in found])
-        widths = np.hstack([_half_height_widths(*pair, lobes) for pair in zip(signals, found, strict=True)])
-        if kind == "magnitude" and lobes > _LEAST_SHARE:
-            return Response(kind, _law(knots, widths), side_lobes=lobes)
-        if kind != "magnitude" and widths.size and _is_thresholded(signals, found, widths, width is None):
-            return Response("thresholded", _law(knots, widths), side_lobes=lobes)
-    return Response(kind, width or _law(knots, np.hstack([_wavelet_widths(each, zeros) for each in signals])))
+    elif is_magnitude(signals):
+        kind = "magnitude"
+    if kind in ("thresholded", "magnitude"):
+        response, anchors = _of_fourier(signals, kind, knots)
+        # Peaks that are far wider than the noise, as of unresolved isotopes, see it as a baseline with ordinary noise.
+        if kind == "thresholded" or min(response.width.points) < 3 * len(signals[0]) / len(
+            local_maxima(signals[0].intensity)
+        ):
+            return response, anchors
+        kind = "trace"
+    peaks, ion_fwhm, may_be_ions = survey([with_gaps(each, _SURVEY_PADDING) for each in signals])
+    if len(peaks) == 0:
+        return _without_peaks(kind, knots, max(3 * ion_fwhm, _POINTS_WITHOUT_PEAKS)), peaks["mz"]
+    law = fit_narrow_side(knots, peaks["mz"], peaks["fwhm"], _width_error(peaks["z"]))
+    return Response(kind, law, doubts=(MAY_BE_IONS,) if may_be_ions else ()), peaks["mz"]
 
 
-def _is_thresholded(signals: Sequence[Signal], found: Sequence[_Found], widths: Floats, in_doubt: bool) -> bool:
-    """Whether what stands between the zeros is mostly peaks that a threshold let through, and not single ions.
-
-    `in_doubt` is the answer where peaks are too narrow to show whether their tops are smooth.
-    """
-    fwhm = float(np.median(widths[1]))
-    is_clear = np.concatenate([summits["height"] > lowest_clear for summits, _, lowest_clear in found])
-    are_smooth = in_doubt if fwhm < _ROUGHNESS_SHOWS else bool(is_clear.mean() > _MOSTLY_CLEAR)
-    return are_smooth and holds_whole_peaks(signals, fwhm)
+def _without_peaks(kind: NoiseKind, knots: Floats, points: float) -> Response:
+    return Response(kind, law_through(knots, np.full(len(knots), points), TYPICAL_SCATTER), doubts=(NO_PEAKS,))
 
 
-def _half_height_widths(signal: Signal, found: _Found, lobes: float) -> Floats:
-    summits = found[0][np.argsort(-found[0]["height"])[:_TALLEST]]
-    summits = summits[summits["height"] > max(_LEAST_SHARE, lobes) * summits["height"].max(initial=0)]
-    return np.array(
-        [
-            signal.mz[summits["top"]],
-            summits["fwhm"],
-            summits["height"] / max(np.median(found[1]), FINEST * np.ptp(signal.intensity)),
-        ]
+def _is_thresholded(signals: Sequence[Signal], zeros: float) -> bool:
+    """Whether whole peaks stand between the zeros, and not single ions or the upper half of the noise."""
+    richest = max(signals, key=len)
+    if len(probes := probe(richest.mz)) and SamplingLaw.through([probes], 0.001).exponent > _FOURIER_EXPONENT:
+        own_zeros, negatives = count_zeros(richest.intensity)
+        return own_zeros > max(len(richest) / 200, negatives) and not _is_half_noise(richest)
+    if zeros < MANY_ZEROS:
+        return False
+    summits, _, lowest_clear = thresholded_summits(richest.intensity, 0.0)
+    if len(summits) == 0:
+        return False
+    fwhm, islands = np.median(_tallest(summits, 10)["fwhm"]), find_islands(richest.intensity)
+    lengths = islands.stop - islands.start
+    are_smooth = fwhm >= _ROUGHNESS_SHOWS and np.mean(summits["height"] > lowest_clear) > 0.7
+    are_whole = np.median(lengths) > fwhm and np.quantile(summits["fwhm"], 0.1) > 0.7 * fwhm
+    return bool(are_smooth and are_whole and lengths[lengths > LONGEST_ISLAND * fwhm].sum() < lengths.sum() / 4)
+
+
+def _is_half_noise(signal: Signal) -> bool:
+    """An absorption spectrum without its negative half is half filled, by islands of any height down to none."""
+    steps, heights = np.diff(signal.mz), find_islands(signal.intensity).height
+    is_dense = steps @ (signal.intensity[1:] > 0) > 0.4 * np.ptp(signal.mz)
+    return bool(
+        is_dense
+        and len(heights) > 200
+        and np.quantile(heights, 0.02) < 0.2 * np.median(heights)
+        and np.quantile(heights, 0.8) < 2.5 * np.median(heights)
     )
 
 
-def _wavelet_widths(signal: Signal, zeros: float) -> Floats:
-    seeds = survey(signal.intensity, pulse_height(signal.intensity) * min(zeros / MANY_ZEROS, 1) if zeros else 0.0)
-    return np.array([signal.mz[seeds.position.astype(np.intp)], seeds.fwhm, seeds.z])
+def _tallest(summits: Summits, count: int) -> Summits:
+    return summits[np.argsort(-summits["height"], kind="stable")[:count]]
 
 
-def _law(knots: Floats, widths: Floats) -> WidthLaw:
-    """`widths` has three rows: m/z, FWHM in points, and signal-to-noise ratio."""
-    mz, points, snr = widths
+def _of_fourier(signals: Sequence[Signal], kind: NoiseKind, knots: Floats) -> tuple[Response, Floats]:
+    """There are no pulses, skirts or humps: the tallest maxima are peaks, or the side lobes of peaks."""
+    spectra = [_maxima(each, kind) for each in signals]
+    lobes, rows = learn_lobes([(each, maxima) for each, (maxima, _) in zip(signals, spectra, strict=True)]), []
+    for maxima, points in spectra:
+        is_peak = ~are_lobes(maxima, np.array(lobes)) & (
+            (kind == "thresholded") | (maxima.height > STRONG * maxima.noise)
+        )
+        heights = maxima.height * is_peak
+        best = np.argsort(-heights, kind="stable")[: min(_TALLEST, np.count_nonzero(heights))]
+        rows.append([maxima.place[best], points[best], heights[best] / maxima.noise[best]])
+    mz, points, z = np.hstack(rows)
     if len(mz) == 0:
-        return law_through(knots, np.full(len(knots), _POINTS_WITHOUT_PEAKS), TYPICAL_SCATTER)
-    return fit_width_law(knots, mz, points, _LEAST_ERROR + _ERROR_PER_NOISE / np.maximum(snr, 2))
+        return _without_peaks(kind, knots, _POINTS_WITHOUT_PEAKS), mz
+    return Response(kind, fit_width_law(knots, mz, points, _width_error(z)), lobes=lobes), mz
+
+
+def _maxima(signal: Signal, kind: NoiseKind) -> tuple[Maxima, Floats]:
+    """Also their widths in points."""
+    if kind == "magnitude":
+        noise = rayleigh_sigma(signal.intensity, _POINTS_WITHOUT_PEAKS)
+        # A broad cluster of peaks must not pass for noise.
+        noise = np.minimum(noise, 3 * np.median(noise))
+        summits = summits_over_zero(signal.intensity, noise**2, 0 * noise, 0.0)
+    else:
+        summits, noise, _ = thresholded_summits(signal.intensity, 0.0)
+    top, points = summits["top"], summits["fwhm"].copy()
+    return Maxima(
+        signal.mz_at(summits["apex"]), summits["height"].copy(), points * signal.step_at(top), noise[top // ZONE]
+    ), points
+
+
+def _width_error(z: Floats) -> Floats:
+    """A Gaussian's ln(FWHM) is known to sqrt(2) / z, and a real peak's to 5% at best."""
+    return 0.05 + math.sqrt(2) / np.maximum(z, 2)

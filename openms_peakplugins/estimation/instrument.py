@@ -1,7 +1,6 @@
 """What was learned of an instrument, in plain words and as a file."""
 
 import json
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from os import PathLike
@@ -17,18 +16,14 @@ from .noise import NoiseKind
 from .response import Response
 from .sampling_law import SamplingLaw
 from .shape import PeakShape
+from .side_lobes import NO_LOBES
 from .width import NARROWEST_FWHM, WidthLaw
+from .words import NOISE_IN_WORDS, shape_in_words
 
-_FORMAT, _VERSION = "openms-peakplugins instrument model", 1
-_NOISE_IN_WORDS = {
-    "trace": "an ordinary trace, with a baseline and noise",
-    "magnitude": "the magnitude of a Fourier transform, without a baseline",
-    "thresholded": "removed by the instrument, so q-values only rank the peaks",
-    "clipped": "an ordinary trace whose negative values were set to zero",
-    "sparse counts": "single ions between zeros",
-}
-# A side that is wider by this ratio is called a tail.
-_LOPSIDED = 1.1
+_FORMAT = "openms-peakplugins instrument model"
+_VERSION = 2
+# Version 1 assumed the side lobes of a Hann window in every thresholded spectrum, and its models keep them.
+_ASSUMED_LOBES = (0.027, 0.032, 0.016, 0.0, 0.0, 0.0)
 # Over a smaller ratio of m/z, as in a SIM scan, the growth of the step tells no analyser.
 _TELLING_RANGE = 1.2
 
@@ -127,9 +122,12 @@ class InstrumentModel:
             stored = json.loads(Path(path).read_bytes())
             if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
                 raise ValueError("it is JSON of another kind")
-            if stored["version"] != _VERSION:
-                raise ValueError(f"it has version {stored['version']!r}, and this release reads {_VERSION}; upgrade")
-            return cls(tuple(map(_group, stored["groups"])))
+            if stored["version"] not in (1, _VERSION):
+                raise ValueError(
+                    f"it has version {stored['version']!r}, and this release reads up to {_VERSION}; upgrade"
+                )
+            groups = map(_from_version_1, stored["groups"]) if stored["version"] == 1 else stored["groups"]
+            return cls(tuple(map(_group, groups)))
         except FileNotFoundError:
             raise InputNotFoundError(f"{path}: there is no such file") from None
         except OSError as error:
@@ -137,6 +135,14 @@ class InstrumentModel:
         except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise InputCorruptError(f"{path}: is not a usable instrument model: {cause}") from None
+
+
+def _from_version_1(group: Mapping[str, Any]) -> dict[str, Any]:
+    """Each spectrum then shows its own pulses, and no chemical background is told from noise."""
+    response = group["response"]
+    assumed = _ASSUMED_LOBES if response["noise_kind"] == "thresholded" else NO_LOBES
+    lobes = [max(_number(response, "side_lobes", 0, 1), each) for each in assumed]
+    return {**group, "response": {**response, "lobes": lobes, "pulse": None, "colour": None, "doubts": []}}
 
 
 def _group(stored: Mapping[str, Any]) -> ScanGroup:
@@ -150,6 +156,9 @@ def _group(stored: Mapping[str, Any]) -> ScanGroup:
         raise ValueError("the width needs two or more increasing 'mz', and as many 'points'")
     if len(terms := _numbers(shape, "terms", -2, 2)) != len(PeakShape().terms):
         raise ValueError(f"the shape needs {len(PeakShape().terms)} 'terms'")
+    if len(lobes := _numbers(response, "lobes", 0, 100)) != len(NO_LOBES):
+        raise ValueError(f"there must be {len(NO_LOBES)} 'lobes'")
+    pulse, colour = (None if response[key] is None else _number(response, key, 0, 1e300) for key in ("pulse", "colour"))
     errors = [_number(shape, f"{name}_error", 0, 100) for name in ("core", "wing", "apex", "area")]
     return ScanGroup(
         str(stored["name"]),
@@ -160,7 +169,10 @@ def _group(stored: Mapping[str, Any]) -> ScanGroup:
             WidthLaw(mz, points, _number(width, "scatter", 1e-3, 10)),
             PeakShape(terms, *errors),
             _number(response, "sharpening", -1, 1),
-            _number(response, "side_lobes", 0, 1),
+            lobes,
+            pulse,
+            colour,
+            tuple(map(str, response["doubts"])),
         ),
     )
 
@@ -178,8 +190,8 @@ def _number(stored: Mapping[str, Any], key: str, low: float, high: float) -> flo
 def _in_words(group: ScanGroup) -> list[str]:
     if (response := group.response) is None:
         return []
-    law, shape = response.width, response.tables.outline
-    lines = [f"noise: {_NOISE_IN_WORDS[response.noise_kind]}"]
+    law, shape = response.width, response.outline
+    lines = [f"noise: {NOISE_IN_WORDS[response.noise_kind]}"]
     for knot in (1, len(law.mz) // 2, -2):
         mz, points = law.mz[knot], law.points[knot] * (shape.sigma_left + shape.sigma_right)
         words = f"{points:.1f} points"
@@ -187,12 +199,12 @@ def _in_words(group: ScanGroup) -> list[str]:
             fwhm = points * group.sampling.step_at(mz)
             words = f"{significant(fwhm, 3)} ({words}), a resolving power of {significant(mz / fwhm, 3)}"
         lines.append(f"width at m/z {mz:,.0f}: {words}")
-    ratio = shape.sigma_right / shape.sigma_left
-    form = "symmetric" if abs(math.log(ratio)) < math.log(_LOPSIDED) else f"{ratio:.2f} times as wide on the right"
-    lines.append(f"shape: {form}, {(shape.beta_left + shape.beta_right) / 2:.0%} Lorentzian")
+    lines.append(
+        f"shape: {shape_in_words(shape.sigma_right / shape.sigma_left, (shape.beta_left + shape.beta_right) / 2)}"
+    )
     lines.append(f"single peaks differ by {law.scatter:.0%} in width and {response.shape.core_error:.0%} in shape")
     if response.side_lobes:
         lines.append(f"side lobes: {response.side_lobes:.1%} of a peak, over their distance in FWHM")
     if group.sampling is not None and group.sampling.likeness and law.mz[-1] > _TELLING_RANGE * law.mz[0]:
         lines.append(f"sampling: {group.sampling.likeness}")
-    return lines
+    return [*lines, *(f"doubt: {each}" for each in response.doubts)]

@@ -1,7 +1,4 @@
-"""Peak width and noise at each point of one spectrum, for the pickers whose papers define no estimate of their own.
-
-The named lengths and limits were set on the simulated sets of docs/accuracy.md, unless their comment derives them.
-"""
+"""Peak width and noise at each point of one spectrum, for the pickers whose papers define no estimate of their own."""
 
 import math
 from collections.abc import Sequence
@@ -17,45 +14,48 @@ from ..numerics.arrays import Floats, Indices
 from ..numerics.varying_windows import differences, moving_mean, spaced_points
 from .ceiling import noise_ceiling
 from .first_look import first_look
-from .noise import FINEST, ZONE, local_scale
+from .noise import local_scale
 from .response import Response
 from .stripping import MANY_ZEROS, pulse_height, without_padding, zero_share
 from .summits import thresholded_summits
-from .survey import STRONG, survey
+from .survey import survey
+from .zones import ZONE
 
-# A spectrum with so many strong peaks, whose widths are off its group's by this ratio, gets a law of its own.
-_FEWEST_PEAKS, _UNLIKE_WIDTH = 3, math.log(1.3)
-
+# As a share of the range: the noise that noise-free data are given, which is that of float32 and a margin.
+_FINEST = 2e-6
+# A spectrum whose widths are off its group's by this ratio gets a law of its own. Drift within a run stays under 1.2.
+_UNLIKE_WIDTH = math.log(1.3)
 # Noise is often correlated over a few points. Part of it then cancels between adjacent windows, unless they are longer.
 _CORRELATED_POINTS = 4.0
-# A short spectrum is probed with windows narrower than its peaks, or there would be nothing but peaks to see.
+# A short spectrum is probed with at least so many windows, or there would be nothing but peaks to see.
 _FEWEST_WINDOWS = 50
-# A level rests on the blocks within about 100 windows. Within a window of a value this far out, there is a peak.
-_SAMPLES_PER_WINDOW, _SAMPLES_PER_BLOCK, _REACH_IN_BLOCKS, _OUTLIER = 2, 32, 6.0, 3.5
-_MASKING_ROUNDS = 2
-# A smooth peak is all but invisible to differences of this order, between windows of this share of its FWHM.
-_FINE_ORDER, _FINE_WINDOW = 8, 1 / 6
-# Roughness is averaged over few values: this many FWHM. So only its variance beyond twice the usual one counts.
-_ROUGHNESS_LENGTH, _CLEAR_ROUGHNESS = 3.0, 2.0
+# Windows that overlap by more than half say nothing new.
+_SAMPLES_PER_WINDOW = 2
+# A level rests on the six blocks of this size to each side: about 100 windows, which know it to 7%.
+_SAMPLES_PER_BLOCK = 32
+# Within a window of a value this far out, there is a peak. Noise gives one in 2,000.
+_OUTLIER = 3.5
+# A Gaussian passes differences of this order, between windows of a sixth of its FWHM, at under 0.1%.
+_FINE_ORDER = 8
 
 
 def learn_response(signals: Sequence[Signal], settings: PickerSettings) -> Response:
     """What these pickers learn of a scan group."""
-    return first_look([without_padding(each) for each in signals])
+    return first_look([without_padding(each) for each in signals])[0]
 
 
 def response_of(signal: Signal) -> Response:
     """That of the signal's scan group, unless it has none or is plainly unlike it."""
     trace, given = without_padding(signal), signal.response
-    return given if given is not None and _is_like(trace, given) else first_look([trace])
+    return given if given is not None and _is_like(trace, given) else first_look([trace])[0]
 
 
 def _is_like(signal: Signal, response: Response) -> bool:
     if zero_share([signal]) > MANY_ZEROS:
         return response.noise_kind in ("thresholded", "sparse counts", "clipped")
-    seeds = survey(signal.intensity)
-    drift = np.log(seeds.fwhm / response.width.at(signal.mz_at(seeds.position)))[seeds.z >= STRONG]
-    has_same_width = len(drift) < _FEWEST_PEAKS or abs(np.median(drift)) < _UNLIKE_WIDTH
+    peaks = survey([signal]).peaks
+    drift = np.log(peaks["fwhm"] / response.width.at(peaks["mz"]))
+    has_same_width = len(drift) < 3 or abs(np.median(drift)) < _UNLIKE_WIDTH
     return bool(has_same_width) and response.noise_kind != "thresholded"
 
 
@@ -78,10 +78,11 @@ class PointNoise:
         if self.response.noise_kind == "thresholded":
             return np.zeros(len(self.signal))
         y, fwhm = self._y, self.fwhm[self._trace]
-        fine = differences(y, _FINE_WINDOW * fwhm, min(_FINE_ORDER, len(y) - 1), np.arange(len(y)))
+        fine = differences(y, fwhm / 6, min(_FINE_ORDER, len(y) - 1), np.arange(len(y)))
         samples = _samples(fwhm)
         usual = _level_between_peaks(fine[samples], samples, len(y))
-        excess = moving_mean(fine**2, _ROUGHNESS_LENGTH * fwhm) - _CLEAR_ROUGHNESS * usual**2
+        # Three FWHM hold few values, so only a variance beyond twice the usual one counts.
+        excess = moving_mean(fine**2, 3 * fwhm) - 2 * usual**2
         return self._in_intensities(np.sqrt(np.maximum(excess, 0.0)))
 
     def between_windows(self, window: Floats | float) -> Floats:
@@ -117,13 +118,13 @@ class PointNoise:
     @cached_property
     def _implied_by_threshold(self) -> Floats:
         by_zone = thresholded_summits(self.signal.intensity, 0.0)[1]
-        return np.maximum(np.repeat(by_zone, ZONE)[: len(self.signal)], FINEST * self._unit)
+        return np.maximum(np.repeat(by_zone, ZONE)[: len(self.signal)], _FINEST * self._unit)
 
     @cached_property
     def _least(self) -> float:
         """Where zeros are common, a single ion is noise."""
         zeros = zero_share([without_padding(self.signal)])
-        return max(pulse_height(self._y) * min(zeros / MANY_ZEROS, 1) if zeros else 0.0, FINEST)
+        return max(pulse_height(self._y) * min(zeros / MANY_ZEROS, 1) if zeros else 0.0, _FINEST)
 
     @cached_property
     def _most_per_point(self) -> Floats:
@@ -136,10 +137,10 @@ def _samples(window: Floats) -> Indices:
 
 def _level_between_peaks(values: Floats, samples: Indices, points: int) -> Floats:
     """For each point, the standard deviation of the `values` at the `samples` around it that no peak is near."""
-    level = local_scale(values, np.ones(len(values)), _SAMPLES_PER_BLOCK, _REACH_IN_BLOCKS)
+    level = local_scale(values, np.ones(len(values)), _SAMPLES_PER_BLOCK, 6.0)
     middles = np.interp((np.arange(len(level)) + 0.5) * _SAMPLES_PER_BLOCK, np.arange(len(samples)), samples)
     nearby = scipy.ndimage.maximum_filter1d(np.abs(values), 2 * _SAMPLES_PER_WINDOW + 1)
-    for _ in range(_MASKING_ROUNDS):
+    for _ in range(2):
         is_free = nearby <= _OUTLIER * np.repeat(level, _SAMPLES_PER_BLOCK)[: len(values)]
-        level = local_scale(values, is_free.astype(float), _SAMPLES_PER_BLOCK, _REACH_IN_BLOCKS)
+        level = local_scale(values, is_free.astype(float), _SAMPLES_PER_BLOCK, 6.0)
     return np.interp(np.arange(points), middles, level)

@@ -20,12 +20,8 @@ from .stripping import MANY_ZEROS, zero_share
 _FULL_WIDTH_IN_SIGMAS = 6 * np.sqrt(2)
 # Sparse windows have empty lags under any threshold, so the verdict rests on the quarter with the most structure.
 _JUDGED_QUANTILE = 0.25
-_MOST_LOST_SHARE = 0.5
-# Tops of noise crowd just above the threshold, and occur all along the spectrum.
+# Tops of noise crowd just above the threshold: most of those above 3 standard deviations are within this ratio.
 _BARELY_ABOVE = 1.3
-_LEAST_BARELY_ABOVE_SHARE = 0.5
-_LEAST_OCCUPIED_SHARE = 0.8
-_FEWEST_NOISE_TOPS = 20
 # Counts, pulses and clipped noise start about one step above zero; what a threshold left starts many steps up.
 _STEPS_UNDER_A_THRESHOLD = 20
 
@@ -89,7 +85,7 @@ def check_prior_threshold(signal: Signal, settings: ThresholdSettings) -> Thresh
         return ThresholdCheck("unknown")
     found = float(np.quantile(shares, _JUDGED_QUANTILE))
     expected = min(_full_width(signal) / settings.max_lag, 1.0)
-    lost_too_much = found - expected > _MOST_LOST_SHARE * (1 - expected)
+    lost_too_much = found - expected > (1 - expected) / 2
     is_too_high = lost_too_much and not _noise_shows(signal, settings.window)
     return ThresholdCheck("too high" if is_too_high else "acceptable", expected, found)
 
@@ -108,11 +104,10 @@ def _noise_shows(signal: Signal, window: float) -> bool:
     tops = local_maxima(signal.intensity)
     heights = signal.intensity[tops]
     barely_above = tops[heights < _BARELY_ABOVE * np.quantile(heights, 0.05)]
-    if len(barely_above) < max(_LEAST_BARELY_ABOVE_SHARE * len(tops), _FEWEST_NOISE_TOPS):
+    if len(barely_above) < max(len(tops) / 2, 20):
         return False
-    return bool(
-        len(Windows.over(signal.mz[barely_above], window)) >= _LEAST_OCCUPIED_SHARE * np.ptp(signal.mz) / window
-    )
+    # Noise occurs all along the spectrum.
+    return bool(len(Windows.over(signal.mz[barely_above], window)) >= 0.8 * np.ptp(signal.mz) / window)
 
 
 def _zero_share(section: Section) -> float:

@@ -11,11 +11,15 @@ from ..numerics.arrays import Floats, brief_kernel
 from ..numerics.ranks import quantile
 from ..numerics.sampling import GAP_RATIO
 
-_PROBES, _STEPS_PER_PROBE = 7, 32
+# A majority of so many places outvotes the gaps of a stripped scan.
+_PROBES = 7
+# The mean of so many steps is good to 1%, even where an export has rounded m/z.
+_STEPS_PER_PROBE = 32
+# Where a model's file gives the step.
 _REFERENCE_MZ = 1000.0
 # Steps within this ratio are equal. The settings of an instrument differ by more, mostly by factors of two.
 _SAME_STEP = math.log(1.15)
-# Centroids are hardly ever as close as the points of their profile.
+# Of the steps between centroids, under this share are as short as their profile's, on the runs of docs/accuracy.md.
 _SOME_STEPS = 0.05
 _ANALYSERS = {0.0: "even, as in an ion trap", 0.5: "as in a TOF", 1.5: "as in an Orbitrap", 2.0: "as in an FT-ICR"}
 
@@ -66,11 +70,11 @@ class SamplingLaw:
     exponent: float
 
     @classmethod
-    def through(cls, probes: Sequence[Floats]) -> Self:
+    def through(cls, probes: Sequence[Floats], narrow: float = 0.01) -> Self:
+        """Over less than the share `narrow` of m/z, the exponent is drawn towards 0."""
         place, step = np.vstack(probes).T
         offset = place - place.mean()
-        # Over a narrow range the exponent cannot be seen, and does not matter.
-        exponent = offset @ step / (offset @ offset + 1e-4 * len(place))
+        exponent = offset @ step / (offset @ offset + narrow**2 * len(place))
         return cls(float(np.exp(step.mean() - exponent * place.mean())), float(exponent))
 
     def fits(self, probes: Floats) -> bool:

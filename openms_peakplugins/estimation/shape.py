@@ -10,15 +10,21 @@ import numpy as np
 from ..numerics.arrays import Floats
 from ..numerics.shapes import mapv_area
 
-TABLE_STEPS, TABLE_REACH = 64, 12
+# Cells to the FWHM: straight lines between them follow a Gaussian within 0.02%.
+TABLE_STEPS = 64
+# In FWHM: a Lorentzian has fallen to 0.2% here.
+TABLE_REACH = 12
 # The distance from the apex, in FWHM.
 AXIS = np.arange(-TABLE_REACH * TABLE_STEPS, (TABLE_REACH + 1) * TABLE_STEPS) / TABLE_STEPS
 _APEX = TABLE_REACH * TABLE_STEPS
-# A table ends where it falls below this share of the height.
+# A table ends where it falls below this share of the height, a fiftieth of the least error of a shape.
 _NEGLIGIBLE = 2e-4
-# In FWHM: the core of a peak, and where the main lobe of a Fourier transform has surely ended.
-CORE, _MAIN_LOBE = 0.9, 1.25
+# In FWHM: the core of a peak, at whose end a Gaussian has a tenth of its height.
+CORE = 0.9
+# In FWHM: the main lobe of a Hann window ends at 1, and that of stronger windows here.
+_MAIN_LOBE = 1.25
 
+# The terms of `tabulate` that are no bumps.
 FORM_TERMS = 5
 _BUMP_PLACES = 0.27 * np.r_[-8:-1, 2:9]
 # Bumps grow wider with their distance, and leave the apex where it is.

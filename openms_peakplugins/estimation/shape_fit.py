@@ -7,19 +7,23 @@ import numpy as np
 from ..numerics.arrays import Floats
 from .shape import AXIS, BUMPS, CORE, FORM_TERMS, TABLE_REACH, TABLE_STEPS, PeakShape, tabulate
 
-# In FWHM: how much of each peak is fitted, and how far its wings count.
-REACH, _WINGS = 3.5, 2.0
-_STEPS = 2
-# Standard deviations, before any peak is seen, of the skew, the two tails and the Lorentzian share.
+# In FWHM: how much of each peak is fitted. The last of the `BUMPS` is at 4.3.
+REACH = 3.5
+# Standard deviations, before any peak is seen, of the skew, the two tails and the Lorentzian share: about the spread of
+# those terms over the spectra of docs/accuracy.md.
 _FORM_PRIOR = (0.4, 0.3, 0.3, 0.2)
-# Those that the bumps may have. Each larger one must raise twice the log evidence by `_BUMP_COST`.
-_BUMP_PRIORS, _BUMP_COST = (3e-4, 3e-3, 2e-2), 4.0
+# Those that the bumps may have: none to speak of, a side lobe's, and a detector's ringing.
+_BUMP_PRIORS = (3e-4, 3e-3, 2e-2)
+# Each larger one must raise twice the log evidence by this, which is a z of 2.
+_BUMP_COST = 4.0
+# Beyond these the shape has a second summit, or falls below zero.
 _LIMITS = np.array([0.8, 1.2, 1.5, 1.5, 1.2] + [0.3] * len(BUMPS))
-# The worst peaks stray this much further than the median one. Limits for core and wings follow, as shares of the
-# height. All three were set on the spectra of docs/accuracy.md.
-_WORST_PER_TYPICAL, _LEAST_ERROR, _MOST_ERROR = 2.5, (0.02, 0.01), (0.12, 0.06)
-# So few peaks can be fitted by a wrong shape, and double the least errors.
-_FEW_PEAKS = 6
+# The worst peaks stray this much further than the median one, on the spectra of docs/accuracy.md.
+_WORST_PER_TYPICAL = 2.5
+# The least errors of core and wings, as shares of the height: those of the simulated ones among them.
+_LEAST_ERROR = (0.02, 0.01)
+# The largest ones, which still let a valley of 20% part two peaks.
+_MOST_ERROR = (0.12, 0.06)
 _FIRST_ERROR = (PeakShape().core_error, PeakShape().wing_error)
 
 
@@ -40,10 +44,10 @@ class Sample(NamedTuple):
 
 
 def fit_shape(sample: Sample, before: PeakShape) -> PeakShape:
-    """Gauss-Newton steps from `before`, in which peaks and samples that fit badly count less."""
+    """Two Gauss-Newton steps from `before`, in which peaks and samples that fit badly count less."""
     terms = np.array(before.terms)
     weight = 1 / (sample.variance + (_read(before.error_profile.value[None], sample.distance)[..., 0] / 2) ** 2)
-    for _ in range(_STEPS):
+    for _ in range(2):
         tables = _tables(terms)
         columns, own = _beyond_own_terms(sample, tables, weight)
         step, covariance = _solve(columns, weight, terms)
@@ -52,8 +56,9 @@ def fit_shape(sample: Sample, before: PeakShape) -> PeakShape:
         distance = (sample.distance + shift) * np.exp(widening)
         sample = sample._replace(distance=distance, signal=sample.signal / (1 + height))
     remains = columns[..., -1] - columns[..., :-1] @ step
-    strays = [_stray(sample, remains, *band) for band in ((0, CORE), (CORE, _WINGS))]
-    least = np.minimum(np.multiply(_LEAST_ERROR, 1 + _FEW_PEAKS / len(remains)), _FIRST_ERROR)
+    strays = [_stray(sample, remains, *band) for band in ((0, CORE), (CORE, 2.0))]
+    # Six peaks can be fitted by a wrong shape, and double the least errors.
+    least = np.minimum(np.multiply(_LEAST_ERROR, 1 + 6 / len(remains)), _FIRST_ERROR)
     core, wing = np.clip(_WORST_PER_TYPICAL * np.array(strays), least, _MOST_ERROR).tolist()
     height, shift, widening = np.median(own[:, :3, :-1], axis=0)
     area = tables[2:].sum(axis=1) / tables[0].sum() - height + widening

@@ -13,12 +13,19 @@ from numpy.typing import ArrayLike
 
 from ..numerics.arrays import Floats, Indices, Mask
 
+# So many apexes are asked: lower ones may be noise, which has no flanks.
 _TALLEST = 10
-# Largest ratios of neighbouring steps. A rounded text export can double a step.
-_EQUAL, _ALIKE = 1.1, 2.2
-# A peak that is sampled about twice per FWHM keeps these shares of its apex in the lower and the higher neighbour.
-_LOWER_FLANK, _HIGHER_FLANK = 0.1, 0.45
+# The largest ratio of neighbouring steps that are equal but for the rounding of float32.
+_EQUAL = 1.1
+# The same where a rounded text export has doubled a step.
+_ALIKE = 2.2
+# A Gaussian that is sampled twice per FWHM keeps at least this share of its highest point in the lower neighbour.
+_LOWER_FLANK = 0.1
+# And this share in the higher one.
+_HIGHER_FLANK = 0.45
+# From about 15N to 2H.
 _ISOTOPE_SPACING = (1.0005, 1.008)
+# Above this charge, any step is within that range of some charge's spacing.
 _HIGHEST_CHARGE = 12
 # No isotope pattern is spaced as finely as this.
 _FINE_STEP = 0.012

@@ -1,6 +1,7 @@
 """Spectra from which the instrument has cut the background, so that islands of signal stand between zeros."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,20 @@ import numpy as np
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats, Indices, brief_kernel, kernel
 from ..numerics.ranks import quantile
+from ..numerics.sampling import bridge_gaps
 
-# Shares of zeros. Ion counts reach the first at four ions a point; the thresholded runs of docs/accuracy.md have twice
-# the second or more. Whole numbers around a subtracted baseline are often zero too, so signed data need the third.
-SOME_ZEROS, MANY_ZEROS, _ZEROS_IF_SIGNED = 0.02, 0.25, 0.6
-# In FWHM. A shorter island is one ion's pulse or a spike of noise; a longer one, a trace with noise of its own.
-SHORTEST_ISLAND, LONGEST_ISLAND = 0.5, 60.0
-# So many equal points at an end of a trace of this length are padding.
-_LEAST_PADDING, _LEAST_TRACE = 8, 200
+# The share of zeros that ion counts reach at four ions a point.
+SOME_ZEROS = 0.02
+# The thresholded runs of docs/accuracy.md have twice this share or more.
+MANY_ZEROS = 0.25
+# Whole numbers around a subtracted baseline are zero in up to half of the points, so signed data need more.
+_ZEROS_IF_SIGNED = 0.6
+# In FWHM: an island that is longer than any isotope pattern is a trace with noise of its own.
+LONGEST_ISLAND = 60.0
+# So many equal points at an end of a trace are padding: integer noise gives them less than once in 1,000 traces.
+_LEAST_PADDING = 8
+# In points: a shorter spectrum is a slice, whose level ends are its baseline.
+_LEAST_TRACE = 200
 # A detector's smooth pulse is at most this many times as tall as its ends (about 5 on an LTQ).
 _PULSE_PER_EDGE = 6.0
 # Resampling leaves islands of 1e-4 of the others on an LTQ. What is below this share of the upper quartile is none.
@@ -76,13 +83,6 @@ def count_zeros(y: Floats) -> tuple[int, int]:
     return zeros, negatives
 
 
-def holds_whole_peaks(signals: Sequence[Signal], fwhm: float) -> bool:
-    """Whether the islands are as long as peaks: neither spikes, nor traces. `fwhm` is in points."""
-    lengths = np.concatenate([each.stop - each.start for each in (find_islands(one.intensity) for one in signals)])
-    in_traces = lengths[lengths > LONGEST_ISLAND * fwhm].sum() / lengths.sum()
-    return bool(np.median(lengths) > max(SHORTEST_ISLAND * fwhm, 2) and in_traces < 0.25)
-
-
 def is_clipped(signals: Sequence[Signal]) -> bool:
     """Whether the negative half of the noise was set to zero: many islands are tiny, and of any height down to none."""
     votes = 0
@@ -113,3 +113,9 @@ def without_padding(signal: Signal) -> Signal:
     if stop - first < max(len(y) / 2, _LEAST_TRACE) or count <= (1 - MANY_ZEROS) * (stop - first):
         return signal
     return Signal(signal.mz[first:stop], y[first:stop], signal.source[first:stop])
+
+
+def with_gaps(signal: Signal, padding: int) -> Signal:
+    """With up to `padding` more points of background on each side of a gap, so that distances in points are true."""
+    mz, intensity, source = bridge_gaps(signal.mz, signal.intensity, signal.source, padding)
+    return signal if len(mz) == len(signal) else replace(signal, mz=mz, intensity=intensity, source=source)

@@ -7,21 +7,26 @@ import numpy as np
 from ..numerics.arrays import Floats, Record, Records, kernel, leaf, subkernel
 from ..numerics.passes import filled
 from ..numerics.ranks import quantile
-from .noise import MEDIAN_SQUARE, SIXTH_DIFFERENCE, ZONE
+from .noise import MEDIAN_SQUARE, SIXTH_DIFFERENCE
 from .stripping import Islands, find_islands
+from .zones import ZONE
 
-SUMMIT = np.dtype([("apex", "f8"), ("height", "f8"), ("fwhm", "f8"), ("first", "i8"), ("top", "i8"), ("last", "i8")])
+SUMMIT = np.dtype(
+    (np.record, [("apex", "f8"), ("height", "f8"), ("fwhm", "f8"), ("first", "i8"), ("top", "i8"), ("last", "i8")])
+)
 # Records of `SUMMIT`, in points: `top` is the highest one, between the valleys `first` and `last`.
 Summits = Records
 
 # The apex is read from five values that are this many to the FWHM, as FT instruments sample.
 _VALUES_PER_FWHM = 4.5
-# A threshold lies at about 2.5 times the noise. It is read from the ends of this many islands at a time.
-_NOISE_PER_EDGE, _ISLANDS_PER_LEVEL = 0.4, 48
+# An island ends at about 2.5 times the noise, on the Thermo runs of docs/accuracy.md.
+_NOISE_PER_EDGE = 0.4
+# The median of so many islands' ends is good to a tenth.
+_ISLANDS_PER_LEVEL = 48
 # As a share of the tallest peak: computed peaks without any threshold end in numbers too small to divide by.
 _FINEST_THRESHOLD = 1e-12
-# Where the noise was cut away, a valley must be this many times deeper than the peaks' tops are rough.
-_DEPTH_IN_ROUGHNESS = 4.0
+# In standard deviations: noise makes a valley this deep on one top in 400.
+_DEPTH = 4.0
 # An island spans up to four FWHM, and a smooth peak hides from the sixth difference down to six strides per FWHM.
 _STRIDES_PER_ISLAND = 24
 
@@ -40,9 +45,17 @@ def thresholded_summits(y: Floats, sharpening: float) -> tuple[Summits, Floats, 
             islands.start[first] // ZONE * (first > 0), islands.start[stop] // ZONE if stop < count else zones
         ):
             noise[zone] = level
-    gain = _roughness(y, islands)
-    summits = find_summits(y, filled(zones, 0.0), filled(zones, gain), _DEPTH_IN_ROUGHNESS, sharpening)
-    return summits, noise, _DEPTH_IN_ROUGHNESS**2 * gain
+    gain, nothing = _roughness(y, islands), filled(zones, 0.0)
+    return summits_over_zero(y, nothing, filled(zones, gain), sharpening), noise, _DEPTH**2 * gain
+
+
+@kernel
+def summits_over_zero(y: Floats, floor: Floats, gain: Floats, sharpening: float) -> Summits:
+    """As `find_summits`, in a spectrum without a baseline."""
+    summits = find_summits(y, floor, gain, filled(len(floor), 0.0), _DEPTH)
+    for each in summits:
+        _measure(y, each, sharpening)
+    return summits
 
 
 @subkernel
@@ -62,54 +75,57 @@ def _roughness(y: Floats, islands: Islands) -> float:
     return quantile(values[:count], 0.5)
 
 
-@subkernel
-def find_summits(y: Floats, floor: Floats, gain: Floats, depth: float, sharpening: float) -> Summits:
-    """The maxima that rise `depth` standard deviations above the valleys on both sides.
+@kernel
+def find_summits(y: Floats, floor: Floats, gain: Floats, base: Floats, depth: float) -> Summits:
+    """The maxima that rise `depth` standard deviations above the valleys on both sides, measured from the higher one.
 
-    Args:
-        floor, gain: by zone; the variance at intensity y is floor + gain * y.
-        sharpening: see `_vertex`.
+    By zone, the variance at intensity y is floor + gain * (y - base), and no valley counts as lower than `base`.
     """
     summits, count = np.empty(len(y) // 2 + 1, SUMMIT), 0
     valley = top = 0
-    low = high = y[0]
     is_rising = False
     for i in range(len(y)):
-        if y[i] <= low and not is_rising:
-            valley, low = i, y[i]
-        elif is_rising and y[i] > high:
-            top, high = i, y[i]
+        zone = (top if is_rising else i) // ZONE
+        if is_rising and y[i] > y[top]:
+            top = i
         elif is_rising:
-            if _is_deep(high, y[i], floor[top // ZONE], gain[top // ZONE], depth):
+            if _is_deep(y[top] - base[zone], y[i] - base[zone], floor[zone], gain[zone], depth):
                 summits[count].first, summits[count].top = valley, top
-                count += 1
-                is_rising, valley, low = False, i, y[i]
-        elif _is_deep(y[i], low, floor[i // ZONE], gain[i // ZONE], depth):
-            is_rising, top, high = True, i, y[i]
+                is_rising, valley, count = False, i, count + 1
+        elif y[i] <= y[valley]:
+            valley = i
+        elif _is_deep(y[i] - base[zone], y[valley] - base[zone], floor[zone], gain[zone], depth):
+            is_rising, top = True, i
     for k in range(count):
-        summits[k].last = summits[k + 1].first if k + 1 < count else valley
-        _measure(y, summits[k], sharpening)
+        each = summits[k]
+        each.last = summits[k + 1].first if k + 1 < count else valley
+        each.height = y[each.top] - max(y[each.first], y[each.last], base[each.top // ZONE])
+        half = y[each.top] - each.height / 2
+        left, right = _reach(y, each.top, each.first, half), _reach(y, each.top, each.last, half)
+        each.apex, each.fwhm = each.top + (right - left) / 2, left + right
     return summits[:count]
 
 
 @leaf
 def _is_deep(high: float, low: float, floor: float, gain: float, depth: float) -> bool:
-    """Where a threshold has left no noise floor, a zero is always a valley."""
-    return (low == 0 == floor and high > 0) or (high - low) ** 2 > depth**2 * (floor + gain * max(high, 0.0))
+    """As `noise.deviate`. Where a threshold has left no noise floor, a zero is always a valley."""
+    if floor == 0 == low:
+        return high > 0
+    if (high - low) ** 2 <= depth**2 * floor:
+        return False
+    return 2 * (high - low) > depth * (math.sqrt(floor + gain * max(high, 0)) + math.sqrt(floor + gain * max(low, 0)))
 
 
 @leaf
 def _measure(y: Floats, summit: Record, sharpening: float) -> None:
-    """Width at half height, or from the one side that gets so low, or else from the curvature; then the apex."""
+    """From zero, not from the valleys: the width at half height, or from the one side that gets so low, or else
+    from the curvature; then the apex.
+    """
     top, first, last = summit.top, summit.first, summit.last
     left, right = _reach(y, top, first, y[top] / 2), _reach(y, top, last, y[top] / 2)
-    level = (y[top] + max(y[first], y[last], 0.0)) / 2
-    cap_left, cap_right = (
-        (left, right) if level == y[top] / 2 else (_reach(y, top, first, level), _reach(y, top, last, level))
-    )
-    stride = max(int((cap_left + cap_right) / _VALUES_PER_FWHM), 1)
+    stride = max(int(summit.fwhm / _VALUES_PER_FWHM), 1)
     # Where a summit has many points, noise decides which is the highest.
-    middle = top if stride == 1 else _middle_of_top(y, summit, (y[top] + level) / 2)
+    middle = top if stride == 1 else _middle_of_top(y, summit, y[top] - summit.height / 4)
     offset, summit.height, curvature = _vertex(y, middle, stride, first, last, sharpening)
     summit.apex = middle + offset * stride
     shift = summit.apex - top

@@ -1,141 +1,183 @@
-"""A first look in wavelet scale space: where are the strong peaks, and how wide?"""
+"""Which of a spectrum's features are its peaks? The narrowest that single ions cannot explain.
 
-import math
+Narrower ones are the ions' pulses, or their noise on top of the peaks. Wider ones are clusters, skirts and humps.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.arrays import Floats, Indices, Mask
+from ..methods.signal import Signal
+from ..numerics.arrays import Floats, Mask, Records
 from ..numerics.cwt import FWHM_PER_SIGMA
-from ..numerics.passes import correlate
-from .ceiling import noise_ceiling
-from .noise import FINEST, SIXTH_DIFFERENCE, local_scale
+from .scale_space import STRONG, Scale, features_of
+from .stripping import zero_share
 
-# Noise reaches this z at about one place and scale in a million points.
-STRONG = 5.5
-# Seeds of this z are believed too if they stand in a row, with so many equal gaps, as isotopes do.
-_LIKELY, _FEWEST_GAPS = 2.5, 3
-# An outline this many times taller than the tips on it means Gaussians whose FWHM is this share of their spacing.
-_TIPS_ONLY, _FWHM_PER_GAP = 1.5, 0.75
-_NOISE_BLOCK = 64
-_FEWEST_SEEDS, _MOST_SEEDS = 3, 400
-# In points: what is narrower is the pulse of a single ion, unless the best peaks are as narrow.
-_SPIKE_FWHM = 3.0
-_BROAD_FWHM = 100
-# A seed claims this many FWHM on each side; and so many against seeds that do not stand out of the noise on a peak.
-_CORE, _FLANKS = 0.7, 1.5
-_SIGMAS = math.sqrt(2.0) ** np.arange(4)
-_HALVING = np.array([0.25, 0.5, 0.25])
-
-
-class Seeds(NamedTuple):
-    """Position and width are in points. `z` is against the noise between peaks, and `own_z` that on this one."""
-
-    position: Floats
-    fwhm: Floats
-    height: Floats
-    z: Floats
-    own_z: Floats
-
-    def select(self, rows: Indices | Mask) -> "Seeds":
-        return Seeds(*(column[rows] for column in self))
+ISOTOPE_SPACING = 1.003
+# A size of so many ions is a z of 5.5, which counting noise reaches about once in a million maxima.
+_BEYOND_IONS = 30.0
+# What has this share of the third largest feature's size is no ion, or even the largest would be too few ions to see.
+# Set on seeds 0 to 799 of the random instruments, as is the next one.
+_LARGE_SHARE = 1 / 15
+# What has less than this share of it may be an artefact of the larger ones, as smoothing leaves them.
+_LEAST_SHARE = 1 / 500
+# The sum of ln(size / limit) that makes a width credible; one feature gives at most half. Set on the same seeds.
+_CREDIBLE = 4.0
+# In ln(FWHM): widths within one step of the scales count as one.
+_SAME_WIDTH = 0.35
+# In points: the digitisers of the runs in docs/accuracy.md give an ion's pulse a FWHM of 1 to 4.
+_RAW_PULSE = 4.4
+# In standard deviations of the electronics: a detector's gain is set for a tenth of this.
+_TALLEST_PULSE = 100.0
+# A width is real too if more than this share of its 20 largest features has a partner. Chance gives up to 0.27.
+_PARTNERED = 0.6
 
 
-def _mexican_hat(sigma: float) -> Floats:
-    """Scaled so that a Gaussian gives its largest response at its own sigma: its height over the root of that."""
-    squared = (np.arange(-round(3.7 * sigma), round(3.7 * sigma) + 1) / sigma) ** 2
-    bell = np.exp(-squared / 2)
-    taps = bell * ((bell @ squared) / bell.sum() - squared)
-    return taps / (taps @ bell * math.sqrt(sigma))
+class Survey(NamedTuple):
+    """The strong `peaks` of some like spectra, as `scale_space.FEATURE`.
 
-
-_HATS = [_mexican_hat(sigma) for sigma in _SIGMAS]
-
-
-def survey(y: Floats, least_noise: float = 0.0) -> Seeds:
-    """Each strong peak once, tallest first, at the scale where it stands out most; or else the best of the rest."""
-    y, least_noise = y / np.ptp(y), max(least_noise / np.ptp(y), FINEST)
-    # Anything wider than `usual` is a hump of the baseline, unless it is all there is.
-    usual = max(len(y) / 60, min(len(y) / 3, _BROAD_FWHM))
-    seeds = _in_scale_space(y, least_noise, max(usual, min(len(y) / 3, 800)))
-    # So is a broad seed that is weak, or that an end cuts off: the bend of a steep baseline gives those.
-    is_doubtful = (seeds.z < STRONG) | (np.minimum(seeds.position, len(y) - seeds.position) < seeds.fwhm)
-    is_wide = (seeds.fwhm > 1.5 * usual) | (is_doubtful & (seeds.fwhm > _BROAD_FWHM))
-    tallest_other = seeds.height[~is_wide & (seeds.z >= STRONG)].max(initial=0)
-    seeds = seeds.select(~is_wide | (seeds.height > max(0.5, 4 * tallest_other)))
-    seeds = seeds.select(_worth_keeping(seeds))
-    seeds = seeds.select(np.argsort(-seeds.height, kind="stable")[:_MOST_SEEDS])
-    is_envelope, least_fwhm = _envelopes(seeds)
-    return seeds._replace(fwhm=np.maximum(seeds.fwhm, least_fwhm)).select(_unclaimed(seeds, is_envelope))
-
-
-def _in_scale_space(y: Floats, least_noise: float, widest: float) -> Seeds:
-    """The points of the transform that top their neighbours in position and in scale."""
-    found, growth, ceiling = [], _noise_growth(y, least_noise), noise_ceiling(y)
-    stride, coarse = 1, y
-    while stride == 1 or stride * _SIGMAS[1] * FWHM_PER_SIGMA <= widest:
-        rows, ones = [np.zeros(len(coarse)), *(correlate(coarse, hat) for hat in _HATS)], np.ones(len(coarse))
-        for k in range(0 if stride == 1 else 1, 3):
-            finer, row, coarser = rows[k : k + 3]
-            # Crowded peaks pass for noise, but noise cannot answer more strongly than a peak of its own height.
-            most = ceiling[:: stride * _NOISE_BLOCK] / math.sqrt(_SIGMAS[k])
-            noise = np.minimum(local_scale(row, ones, _NOISE_BLOCK, 2.0), most)
-            noise = np.maximum(noise, least_noise / (_SIGMAS[k] * stride**0.5))
-            lowest = np.repeat(noise * (3.0 if len(noise) > 6 else 0.5), _NOISE_BLOCK)
-            i = np.flatnonzero(row[2:-2] > lowest[2 : len(row) - 2]) + 2
-            i = i[(row[i] > np.maximum(row[i - 1], finer[i])) & (row[i] >= np.maximum(row[i + 1], coarser[i]))]
-            offset = (coarser[i] - finer[i]) / (2 * (2 * row[i] - finer[i] - coarser[i]))
-            # Halving has blurred the signal a little.
-            fwhm = FWHM_PER_SIGMA * np.sqrt((_SIGMAS[k] * stride) ** 2 * 2**offset - (stride**2 - 1) / 6)
-            z = row[i] / noise[i // _NOISE_BLOCK]
-            found.append([i * stride, fwhm, row[i] * math.sqrt(_SIGMAS[k]), z, z / growth[i * stride]])
-        stride, coarse = 2 * stride, correlate(coarse, _HALVING)[::2].copy()
-    return Seeds(*np.hstack(found))
-
-
-def _noise_growth(y: Floats, least_noise: float) -> Floats:
-    """For each point, how many times rougher the signal is there than between the peaks."""
-    ripple, window = correlate(y, SIXTH_DIFFERENCE), np.full(25, 1 / 25)
-    usual = np.maximum(local_scale(ripple, np.ones(len(y)), _NOISE_BLOCK, 8.0), least_noise)
-    return np.maximum(np.sqrt(correlate(ripple**2, window)) / np.repeat(usual, _NOISE_BLOCK)[: len(y)], 1)
-
-
-def _worth_keeping(seeds: Seeds) -> Mask:
-    keep = seeds.z >= STRONG
-    if np.count_nonzero(keep) >= _FEWEST_SEEDS:
-        best = np.median(seeds.fwhm[keep][np.argsort(-seeds.z[keep])[:5]])
-        return keep & ((seeds.fwhm > _SPIKE_FWHM) | (seeds.own_z >= STRONG)) if best > 1.5 * _SPIKE_FWHM else keep
-    if len(keep):
-        # In a short slice the peaks themselves set the noise estimate, so the tallest counts as well.
-        keep[[np.argmax(seeds.z), np.argmax(seeds.height)]] = True
-    return keep
-
-
-def _envelopes(seeds: Seeds) -> tuple[Mask, Floats]:
-    """Seeds that span several narrower ones which are more than noise on a peak: a cluster's outline is no peak.
-
-    Also the least width of each seed, since the transform sees only the tips of peaks that overlap.
+    Attributes:
+        ion_fwhm: in points, that of the largest features if those are single ions and there are no peaks; else 0.
+        may_be_ions: whether the peaks are hardly more varied in size than single ions would be.
     """
-    inside = np.abs(seeds.position[:, None] - seeds.position) < _CORE * seeds.fwhm[:, None]
-    parts = inside & (seeds.fwhm < seeds.fwhm[:, None] / 1.5) & (seeds.own_z >= _LIKELY)
-    is_envelope, least_fwhm = np.zeros(len(parts), dtype=bool), np.zeros(len(parts))
-    for row in np.flatnonzero(np.count_nonzero(parts, axis=1) > 1):
-        found = seeds.select(parts[row])
-        sure, gaps = found.select(found.own_z >= STRONG), np.diff(np.sort(found.position))
-        are_apart = (sure.position + sure.fwhm / 2).min(initial=np.inf) < (sure.position - sure.fwhm / 2).max(initial=0)
-        equal_gaps = np.count_nonzero(np.abs(gaps - np.median(gaps)) <= max(np.median(gaps) / 8, 1))
-        is_envelope[row] = are_apart or (equal_gaps >= max(_FEWEST_GAPS, 0.75 * len(gaps)))
-        if is_envelope[row] and seeds.height[row] > _TIPS_ONLY * found.height.max() and equal_gaps >= _FEWEST_GAPS:
-            least_fwhm[parts[row]] = _FWHM_PER_GAP * np.median(gaps)
-    return is_envelope, least_fwhm
+
+    peaks: Records
+    ion_fwhm: float
+    may_be_ions: bool
 
 
-def _unclaimed(seeds: Seeds, excluded: Mask) -> Mask:
-    """Tallest first, a seed claims its core, so that noise on a peak does not count."""
-    reach = np.where(seeds.own_z < STRONG, _FLANKS, _CORE) * seeds.fwhm[:, None] + _CORE * seeds.fwhm
-    overlap = np.abs(seeds.position[:, None] - seeds.position) < reach
-    free = ~excluded
-    for k in range(len(free)):
-        if free[k]:
-            free[k + 1 :] &= ~overlap[k, k + 1 :]
-    return free
+def survey(signals: Sequence[Signal]) -> Survey:
+    """Each spectrum is its predecessor's neighbour."""
+    judged = [_judged(each) for each in signals]
+    neighbours = [judged[-1][0] if len(judged) > 1 else judged[0][0][:0], *(each[0] for each in judged[:-1])]
+    found = [_peaks(*own, other) for own, other in zip(judged, neighbours, strict=True)]
+    everything = np.concatenate([peaks for peaks, _ in found])
+    peaks = np.concatenate([everything[:0], *(peaks for peaks, variety in found if variety > 1)])
+    if len(peaks) == 0 or 2 * sum(0 < variety <= 1 for _, variety in found) > len(found):
+        return Survey(everything[:0], float(np.median(everything["fwhm"])) if len(everything) else 0.0, False)
+    return Survey(peaks[_agree_in_width(peaks)], 0.0, max(variety for _, variety in found) < 1.5)
+
+
+def _largest(features: Records, count: int) -> Records:
+    return features[np.argsort(-features["size"], kind="stable")[:count]]
+
+
+def _judged(signal: Signal) -> tuple[Records, Floats]:
+    """The strong features, and for each the size that ions could give it."""
+    features, scales = features_of(signal)
+    # A typical maximum of any scale is no smaller than the ions make it.
+    by_scale = [features["size"][features["scale"] == k] for k in range(len(scales))]
+    typical = [np.median(sizes) if len(sizes) >= 10 else np.inf for sizes in by_scale]
+    features = features[features["z"] > STRONG]
+    # Between zeros the electronics do not show.
+    electronics = np.array([each.noise for each in scales]) + (1.0 if zero_share([signal]) else 0.0)
+    features["electronics"] = electronics[features["scale"].astype(np.intp)]
+    # A hump or the bend of a steep baseline counts only where it dwarfs all else.
+    is_cut = np.minimum(features["place"], len(signal) - features["place"]) < features["fwhm"]
+    is_wide = features["fwhm"] > np.where(is_cut, 30, max(len(signal) / 50, min(len(signal) / 3, 100)))
+    features = features[~is_wide | (features["height"] > 4 * features["height"][~is_wide].max(initial=0))]
+    if len(features) == 0:
+        return features, np.empty(0)
+    largest = _largest(features, 12)
+    reference = largest["size"][:3].min()
+    ion = np.minimum(_noise_on(largest[largest["size"] > reference / _BEYOND_IONS], scales), typical)
+    limit = _BEYOND_IONS * ion[features["scale"].astype(np.intp)]
+    return features, np.clip(limit, _LEAST_SHARE * reference, _LARGE_SHARE * reference)
+
+
+def _noise_on(hosts: Records, scales: Sequence[Scale]) -> Floats:
+    """By scale, the ion size that would make the wider `hosts` as rough as they are; infinite if none is wider."""
+    fwhm = FWHM_PER_SIGMA * np.array([each.sigma for each in scales])
+    sizes = np.full((len(hosts), len(scales)), np.nan)
+    for row, host in enumerate(hosts):
+        for k in range(np.count_nonzero(1.5 * fwhm < host["fwhm"])):
+            first, last = (
+                max(int((host["place"] + side * host["fwhm"]) / scales[k].stride), 0) for side in (-0.7, 0.7)
+            )
+            excess = np.mean(scales[k].height[first : last + 1] ** 2) - scales[k].noise ** 2
+            sizes[row, k] = max(excess, 0) * scales[k].sigma / (0.75 * host["level"])
+        # What is wider than even a smoothed pulse and far narrower than its host cannot be the host's counting noise.
+        beyond = np.flatnonzero((fwhm > 4 * _RAW_PULSE) & (6 * fwhm < host["fwhm"]))
+        sizes[row, beyond] = sizes[row, beyond[:1]]
+    known = [column[np.isfinite(column)] for column in sizes.T]
+    return np.array([np.median(each) if len(each) else np.inf for each in known])
+
+
+def _peaks(features: Records, limit: Floats, neighbour: Records) -> tuple[Records, float]:
+    """Also their `_variety`. The narrowest credible width wins, and pushes out the wider features that hold it."""
+    features, evidence = features.copy(), np.log(features["size"] / limit)
+    best = np.argsort(-evidence, kind="stable")[: min(np.count_nonzero(evidence > 0), 500)]
+    if len(best) == 0:
+        return features[:0], 0.0
+    is_sizeable = features["size"] > _LEAST_SHARE * np.sort(features["size"])[-3:].min()
+    winners = features[best[_narrowest_credible(np.log(features["fwhm"][best]), evidence[best])]]
+    partnered = _narrowest_partnered(features[is_sizeable], neighbour)
+    if len(partnered) and np.log(np.median(winners["fwhm"]) / np.median(partnered["fwhm"])) > _SAME_WIDTH:
+        winners = partnered
+    fwhm = float(np.median(winners["fwhm"]))
+    variety = np.inf if len(partnered) else _variety(features[features["fwhm"] < 1.5 * fwhm], fwhm, len(neighbour) > 0)
+    # A width is no better known than the ions of its feature allow.
+    features["z"] = np.minimum(features["z"], np.sqrt(_BEYOND_IONS * np.exp(evidence)))
+    ratio, is_large = features["fwhm"] / fwhm, features["size"] > _LARGE_SHARE * np.median(winners["size"])
+    peaks = _largest(features[((evidence > 0) & (ratio > 0.6)) | (is_large & (ratio > 1 / 1.5) & (ratio < 2.5))], 300)
+    holds = np.abs(peaks["place"][:, None] - peaks["place"]) < 0.7 * peaks["fwhm"][:, None]
+    return peaks[~(holds & (1.6 * peaks["fwhm"] < peaks["fwhm"][:, None])).any(axis=1)][:100], variety
+
+
+def _narrowest_credible(log_fwhm: Floats, evidence: Floats) -> Mask:
+    """The features of the narrowest width that has enough evidence, or of the best attested width within two steps."""
+    is_alike = np.abs(log_fwhm[:, None] - log_fwhm) < _SAME_WIDTH
+    support = is_alike @ np.minimum(evidence, _CREDIBLE / 2)
+    above = log_fwhm - log_fwhm[support >= min(_CREDIBLE, support.max())].min()
+    return np.asarray(is_alike[np.argmax(support * ((above >= 0) & (above < 2 * _SAME_WIDTH)))])
+
+
+def _narrowest_partnered(features: Records, neighbour: Records) -> Records:
+    """Peaks recur in the next scan, and have isotopes of charge 1 or 2. Single ions do neither."""
+    for scale in np.unique(features["scale"]):
+        own = _largest(features[features["scale"] == scale], 20)
+        if len(own) < 8:
+            continue
+        alike, later = (each["mz"][np.abs(each["scale"] - scale) <= 1] for each in (features, neighbour))
+        shares = [np.mean(_is_near(own, 0.0, later))]
+        for spacing in (ISOTOPE_SPACING, ISOTOPE_SPACING / 2):
+            if spacing > 1.2 * np.median(own["width"]):
+                # Two places give chance more room.
+                shares.append(np.mean(_is_near(own, spacing, alike) | _is_near(own, -spacing, alike)) - 0.1)
+        if max(shares) > _PARTNERED:
+            return own
+    return features[:0]
+
+
+def _is_near(features: Records, shift: float, others: Floats) -> Mask:
+    others, mz = np.concatenate([[-np.inf], np.sort(others), [np.inf]]), features["mz"] + shift
+    above = np.searchsorted(others, mz)
+    return np.asarray(np.minimum(others[above] - mz, mz - others[above - 1]) < features["width"] / 5)
+
+
+def _variety(features: Records, fwhm: float, has_neighbour: bool) -> float:
+    """The largest size of some features without partners, over the largest that single ions would have by chance.
+
+    It is infinite if they are no ions for another reason: too tall, too wide, too evenly spaced, or all of one size.
+    """
+    if np.median(features["height"] / features["electronics"]) > _TALLEST_PULSE:
+        return np.inf
+    if len(features) < 20:
+        return features["z"].max() / (2 * STRONG) if fwhm < _RAW_PULSE else np.inf
+    sizes, gaps = features["size"], np.diff(np.sort(features["place"]))
+    if (fwhm > _RAW_PULSE and not has_neighbour) or sizes.std() < sizes.mean() / 10 or gaps.std() < gaps.mean() / 2:
+        return np.inf
+    # The largest of n exponentially distributed sizes is about log2(n) medians. Abundances spread far more.
+    return float(sizes.max() / (np.log2(len(sizes)) * np.median(sizes)))
+
+
+def _agree_in_width(peaks: Records) -> Mask:
+    """Those within a factor e of the narrowest common width. In points, widths grow at most as m/z to the power 1.5."""
+    log_fwhm = np.log(peaks["fwhm"])
+    votes = np.exp(-(((log_fwhm[:, None] - log_fwhm[:: len(peaks) // 200 + 1]) / 0.3) ** 2) / 2).sum(axis=1)
+    offset = log_fwhm - log_fwhm[votes >= votes.max() / 2].min()
+    is_common = (offset >= 0) & (offset < 0.7)
+    offset -= np.median(offset[is_common])
+    growth = 1.5 * np.log(np.maximum(peaks["mz"], 1) / max(np.median(peaks["mz"][is_common]), 1))
+    return np.asarray((offset < 1 + np.maximum(growth, 0)) & (offset > np.minimum(growth, 0) - 1))

@@ -56,7 +56,6 @@ class PickerMethod(Generic[AnyPickerSettings]):
         needs_all_spectra: whether the settings ask for that step.
         learn: for a picker that adapts to the instrument: gets a sample of like signals, once for each scan group.
             `detect` then finds the result in `Signal.response`.
-        learned_gap_padding: replaces `gap_padding` for a spectrum that has a response.
         is_compiled: whether `detect` hardly holds the GIL, so that threads serve it as well as processes.
 
     >>> from openms_peakplugins import PickerMethod, PickerSettings, peaks_at
@@ -79,7 +78,6 @@ class PickerMethod(Generic[AnyPickerSettings]):
     across_spectra: Callable[[Sequence[Peaks], AnyPickerSettings], list[Peaks]] | None = None
     needs_all_spectra: Callable[[AnyPickerSettings], bool] = lambda settings: False
     learn: Callable[[Sequence[Signal], AnyPickerSettings], Response] | None = None
-    learned_gap_padding: Callable[[Response], int] | None = None
     is_compiled: bool = False
 
     def run(
@@ -88,6 +86,7 @@ class PickerMethod(Generic[AnyPickerSettings]):
         intensity: ArrayLike,
         settings: AnyPickerSettings | None = None,
         response: Response | None = None,
+        is_gathered: bool = False,
     ) -> Peaks:
         """Pick raw arrays.
 
@@ -95,19 +94,18 @@ class PickerMethod(Generic[AnyPickerSettings]):
             mz, intensity: the points, in any order.
             settings: the defaults if None.
             response: from `learn_from`; if None, the spectrum is taken on its own.
+            is_gathered: as in `Signal`.
 
         Returns:
             Peaks that are finite, have positive heights, and whose m/z strictly increases.
         """
-        settings, padding = settings or self.settings(), self.gap_padding
-        if response is not None and self.learned_gap_padding is not None:
-            padding = self.learned_gap_padding(response)
-        signal = clean(mz, intensity, padding, copy=not self.is_compiled, response=response)
+        settings = settings or self.settings()
+        signal = clean(mz, intensity, self.gap_padding, copy=not self.is_compiled, response=response)
         if not _has_content(signal):
             return Peaks.empty(self.extra_columns + self.optional_columns(settings), notes=signal.notes)
         tops = saturation.find_flat_tops(signal.intensity)
         domed = saturation.round_off(signal, tops)
-        peaks = self.detect(domed, settings)
+        peaks = self.detect(replace(domed, is_gathered=True) if is_gathered else domed, settings)
         if len(tops):
             peaks = saturation.merge_on_tops(peaks, domed, signal.intensity.max(), tops)
         return _in_order(peaks.with_notes(*signal.notes) if signal.notes else peaks)

@@ -174,6 +174,17 @@ class Settings:
         """
         return stored
 
+    def has_effect(self, key: str) -> bool:
+        """Tell whether a report should list a parameter.
+
+        Args:
+            key: its full key.
+
+        Returns:
+            False if it changes nothing, given the others.
+        """
+        return True
+
     def to_values(self) -> dict[str, Any]:
         """Returns the value of each parameter, by key."""
         return {parameter.key: _value_at(self, parameter.key) for parameter in self.parameters()}

@@ -30,6 +30,7 @@ class Signal:
         source: for each point, its index in the input (the first, of duplicates), or -1 if it was put back.
         notes: what the user should know of the cleaning.
         response: what the method has learned from like spectra; None for a spectrum on its own.
+        is_gathered: whether a later step gathers its evidence, as a search does of MS2 scans and an image of pixels.
 
     >>> from openms_peakplugins import Signal
     >>> import numpy as np
@@ -43,6 +44,7 @@ class Signal:
     source: Indices
     notes: tuple[str, ...] = ()
     response: Response | None = None
+    is_gathered: bool = False
 
     __repr__ = brief
 

@@ -12,7 +12,7 @@ _STRIP, _TAPS_PER_PASS = 1024, 6
 _TINY = 1e-200
 
 
-@subkernel
+@kernel
 def correlate_part(y: Floats, taps: Floats, start: int, out: Floats) -> None:
     """Filter the points from `start` on into `out`. Taps are odd in number; `y` stays level beyond its ends."""
     beyond = len(taps) + _TAPS_PER_PASS
@@ -52,21 +52,6 @@ def filled(length: int, value: float) -> Floats:
     return out
 
 
-@subkernel
-def duplicate(values: Floats) -> Floats:
-    """NumPy's `copy` takes longer to compile. A copy of a constant spares compiling for read-only arrays as well."""
-    return combined(values, 0.0, values)
-
-
-@subkernel
-def combined(first: Floats, factor: float, second: Floats) -> Floats:
-    """first + factor * second"""
-    out = np.empty(len(first))
-    for i in range(len(first)):
-        out[i] = first[i] + factor * second[i]
-    return out
-
-
 @leaf
 def mean(values: Floats) -> float:
     total = 0.0
@@ -75,7 +60,7 @@ def mean(values: Floats) -> float:
     return total / max(len(values), 1)
 
 
-@subkernel
+@kernel
 def spread(nodes: Floats, size: int, length: int) -> Floats:
     """Interpolate between the middles of blocks of an even `size`, and continue level beyond them."""
     out = np.empty(length)
@@ -105,7 +90,7 @@ def pooled(values: Floats, weight: Floats, size: int) -> tuple[Floats, Floats]:
     return sums, weights
 
 
-@subkernel
+@kernel
 def local_ratio(sums: Floats, weights: Floats, reach: float) -> Floats:
     """Nearby `sums` over nearby `weights`, under a bell whose standard deviation is `reach` points."""
     decay, last = math.exp(-2 / reach), len(sums) - 1

@@ -1,9 +1,11 @@
 # The built-in classes, for editors and type checkers. Written by `python docs/generate.py` from their settings.
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
+from os import PathLike
 from typing import Any, Literal
 
+from ..estimation.instrument import InstrumentModel
 from .filter import SpectrumFilter
 from .picker import PeakPicker
 
@@ -16,6 +18,8 @@ class PeakPickerAuto(PeakPicker):
     """What a centroid's intensity is: its height above the baseline, or its area."""
     fdr: float = 0.02
     """False discovery rate: the share of false peaks that you accept."""
+    keep: Literal['auto', 'significant', 'all'] = 'auto'
+    """Report the peaks that are significant at 'fdr', or all resolved maxima, each with its q-value. Auto keeps all of thresholded FT scans, and of MS2 scans and pixels that come as islands between zeros."""
     fwhm: float = 0.0
     """Peak width at half height, the same everywhere; 0 learns it. Unit: m/z."""
     resolving_power: float = 0.0
@@ -52,6 +56,7 @@ class PeakPickerAuto(PeakPicker):
     """No effect; accepted so that PeakPickerHiRes's parameters can be used as they are."""
     SignalToNoise__write_log_messages: bool = True
     """No effect; accepted so that PeakPickerHiRes's parameters can be used as they are."""
+    model: InitVar[InstrumentModel | str | PathLike[str] | None] = None
     SignalToNoise: Any = ...
 
 @dataclass(kw_only=True, eq=False)
@@ -305,6 +310,7 @@ class PeakPickerLARK(PeakPicker):
     """By this share of its height a peak may differ from the kernel before a second kernel is called for."""
     seed: int = 0
     """Seed of the random numbers. The same seed gives the same peaks."""
+    model: InitVar[InstrumentModel | str | PathLike[str] | None] = None
 
 @dataclass(kw_only=True, eq=False)
 class PeakPickerComposed(PeakPicker):

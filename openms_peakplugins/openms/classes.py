@@ -8,9 +8,8 @@ from typing import Any, Literal, overload
 
 from ..methods.method import FilterMethod, Method, PickerMethod
 from ..methods.settings import Parameter
-from .algorithm import Algorithm
 from .filter import SpectrumFilter
-from .picker import PeakPicker
+from .picker import PeakPicker, takes_model
 
 _EXAMPLE = """\
 >>> from {module} import {name}
@@ -46,11 +45,11 @@ def make_class(name: str, method: Method, summary: str = "") -> type[PeakPicker]
     module = sys._getframe(1).f_globals.get("__name__", "__main__")
     example = _EXAMPLE.format(module=module, name=name, call="detect" if base is PeakPicker else "apply")
 
-    def __init__(self: Algorithm, **keywords: Any) -> None:
+    def __init__(self: Any, **keywords: Any) -> None:
         base.__init__(self, **keywords)
 
     __init__.__qualname__ = f"{name}.__init__"
-    __init__.__signature__ = _signature(method.settings.parameters())  # type: ignore[attr-defined]
+    __init__.__signature__ = _signature(method)  # type: ignore[attr-defined]
     members = {"method": method, "__init__": __init__, "__module__": module}
     members["__doc__"] = f"{_documentation(method, summary)}\n\n{example}"
     return type(name, (base,), members, refuses_new_attributes=True)
@@ -62,14 +61,16 @@ def _annotation(parameter: Parameter) -> Any:
     return Sequence[item] | item if parameter.is_list else item
 
 
-def _signature(parameters: Sequence[Parameter]) -> inspect.Signature:
+def _signature(method: Method) -> inspect.Signature:
     """For `help` and for completion at the prompt. Editors read the same from `built_in.pyi`."""
     keywords = [
         inspect.Parameter(
             each.keyword, inspect.Parameter.KEYWORD_ONLY, default=each.default, annotation=_annotation(each)
         )
-        for each in parameters
+        for each in method.settings.parameters()
     ]
+    if takes_model(method):
+        keywords.append(inspect.Parameter("model", inspect.Parameter.KEYWORD_ONLY, default=None))
     return inspect.Signature([inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD), *keywords])
 
 

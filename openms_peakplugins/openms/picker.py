@@ -1,6 +1,7 @@
 """The base of every picker class."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from pyopenms import FeatureMap, MSExperiment, MSSpectrum
 from ..errors import ParameterError
 from ..estimation.instrument import InstrumentModel
 from ..estimation.sampling_law import probe
-from ..methods.method import PickerMethod
+from ..methods.method import Method, PickerMethod
 from ..methods.peaks import Peaks
 from ..methods.signal import clean
 from ..patterns.settings import FeatureType
@@ -49,6 +50,12 @@ class PeakPicker(Algorithm):
     method: ClassVar[PickerMethod[Any]]
     _step_type = PickStep
 
+    def __init__(self, **parameters: Any) -> None:
+        """A picker that learns also takes `model`: an `InstrumentModel`, or the path of one, as `-model` does."""
+        model = parameters.pop("model", None) if takes_model(self.method) else None
+        super().__init__(**parameters)
+        self.instrument = InstrumentModel.load(model) if isinstance(model, str | PathLike) else model
+
     @property
     def instrument(self) -> InstrumentModel | None:
         """Returns the model that was assigned here, which then serves every call in place of learning; or None."""
@@ -71,7 +78,7 @@ class PeakPicker(Algorithm):
             input: the run, as from `load`.
 
         Returns:
-            The model, to print, to save, or to assign to `instrument`.
+            The model, to print, to save, or to give a picker as `model` or `instrument`.
         """
         require_experiment(input, "learn")
         self._require_learning()
@@ -182,6 +189,12 @@ class PeakPicker(Algorithm):
         for result in self._run(step, input, threads, patterns):
             collector.add(result)
         return collector.feature_map()
+
+
+def takes_model(method: Method) -> bool:
+    """Whether its class has the keyword `model` for an instrument model; mAPV has a parameter of that name."""
+    keys = [each.key for each in method.settings.parameters()]
+    return isinstance(method, PickerMethod) and method.learn is not None and "model" not in keys
 
 
 def _without_spectra(experiment: MSExperiment) -> MSExperiment:

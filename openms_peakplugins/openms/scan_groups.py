@@ -167,10 +167,10 @@ def _by_sampling(spectra: list[_Seen]) -> list[tuple[SamplingLaw | None, list[_S
 
 
 def _teachers(members: list[_Seen]) -> list[_Seen]:
-    """Spectra from all over the group, but not its empty half: the first scans of an LC run, or failed spots."""
-    count = max(min(_MOST_LEARNED, int(_LEARNED_POINTS / np.mean([each.points for each in members]))), 1)
-    richest = sorted(members, key=lambda each: -each.total)[: max(count, len(members) // 2)]
+    """Pairs of neighbours from all over the group, but not its empty half: an LC run's start, or failed spots."""
+    pairs = max(min(_MOST_LEARNED, int(_LEARNED_POINTS / np.mean([each.points for each in members]))) // 2, 1)
+    richest = sorted(members, key=lambda each: -each.total)[: max(2 * pairs, len(members) // 2)]
     richest.sort(key=lambda each: each.index)
-    return (
-        richest if len(richest) <= count else [richest[(2 * k + 1) * len(richest) // (2 * count)] for k in range(count)]
-    )
+    if len(richest) <= 2 * pairs:
+        return richest
+    return [richest[(2 * k + 1) * len(richest) // (2 * pairs) + offset] for k in range(pairs) for offset in (-1, 0)]

@@ -224,9 +224,11 @@ def _naming(label: str, function: Callable[..., Any] | None, *arguments: Any) ->
         raise
 
 
-def _pick(method: PickerMethod[Any], points: Arrays, settings: Any, response: Response | None) -> Peaks:
+def _pick(
+    method: PickerMethod[Any], points: Arrays, settings: Any, response: Response | None, is_gathered: bool
+) -> Peaks:
     """Curves are as long as the profile, and results may be held for a whole run."""
-    peaks = method.run(*points, settings, response)
+    peaks = method.run(*points, settings, response, is_gathered)
     return replace(peaks, curves=None) if peaks.curves else peaks
 
 
@@ -238,7 +240,8 @@ class PickStep(Step):
         return self.method.across_spectra is not None and bool(self.method.needs_all_spectra(self.settings))
 
     def _task(self, profile: _Profile) -> Callable[[], Peaks]:
-        return partial(_pick, self.method, profile.points, self.settings, profile.response)
+        is_gathered = profile.spectrum.getMSLevel() > 1 or profile.spectrum.metaValueExists("imzml:x")
+        return partial(_pick, self.method, profile.points, self.settings, profile.response, is_gathered)
 
     def _rewrite(self, profile: _Profile, peaks: Peaks) -> Finding:
         spectrum, points, mobility, group, response = profile

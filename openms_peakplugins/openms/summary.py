@@ -6,10 +6,11 @@ import re
 import statistics
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
+from ..estimation.words import NOISE_IN_WORDS, shape_in_words
 from ..methods.display import significant
 from .scan_groups import SCAN_GROUP
 from .selection import Verdict
@@ -45,8 +46,10 @@ class Learned:
 
     numbers: dict[str, "array[float]"] = field(default_factory=partial(defaultdict, partial(array, "d")))
     words: dict[str, Counter[str]] = field(default_factory=partial(defaultdict, Counter))
+    peaks: "array[float]" = field(default_factory=lambda: array("d"))
 
-    def add(self, learned: Mapping[str, float | str]) -> None:
+    def add(self, learned: Mapping[str, float | str], peaks: int) -> None:
+        self.peaks.append(peaks)
         for key, value in learned.items():
             if isinstance(value, str):
                 self.words[key][value] += 1
@@ -54,22 +57,38 @@ class Learned:
                 self.numbers[key].append(value)
 
     def include(self, other: "Learned") -> None:
+        self.peaks.extend(other.peaks)
         for key, values in other.numbers.items():
             self.numbers[key].extend(values)
         for key, counts in other.words.items():
             self.words[key].update(counts)
 
     def lines(self, with_ranges: bool) -> list[str]:
-        lines = []
-        for key, values in self.numbers.items():
-            low, median, high = (significant(each(values), 4) for each in (min, statistics.median, max))
-            lines.append(
-                f"{key}: {median}" + (f" (median; from {low} to {high})" if with_ranges and low != high else "")
-            )
+        if "self_check" in self.words:
+            return self._in_words(with_ranges)
+        lines = [f"{key}: {_typical(values, with_ranges)}" for key, values in self.numbers.items()]
         for key, counts in self.words.items():
             word, count = counts.most_common(1)[0]
             lines.append(f"{key}: {word}" + (f" (in {count:,} of {counts.total():,})" if len(counts) > 1 else ""))
         return lines
+
+    def _in_words(self, with_ranges: bool) -> list[str]:
+        """PeakPickerAuto's facts. The others are in the meta values."""
+        lines, numbers = [], self.numbers
+        if "resolving_power" in numbers:
+            asymmetry, left, right = (
+                statistics.median(numbers[f"shape_{key}"]) for key in ("asymmetry", "beta_left", "beta_right")
+            )
+            lines += [f"resolving power: {_typical(numbers['resolving_power'], with_ranges, 3)}"]
+            lines += [f"peak shape: {shape_in_words(asymmetry, (left + right) / 2)}"]
+        kind, noise = self.words["noise_kind"].most_common(1)[0][0], significant(statistics.median(numbers["noise"]), 2)
+        lines.append(f"noise: {noise} in a peak's height, {NOISE_IN_WORDS[kind]}")
+        return [*lines, f"peaks a scan: {_typical(self.peaks, with_ranges, 9)}"]
+
+
+def _typical(values: Sequence[float], with_range: bool, digits: int = 4) -> str:
+    low, median, high = (significant(each(values), digits) for each in (min, statistics.median, max))
+    return median + (f" (median; from {low} to {high})" if with_range and low != high else "")
 
 
 @dataclass
@@ -121,7 +140,7 @@ class Summary:
         else:
             self.skipped[finding.verdict.value] += 1
         if learned := {key: value for key, value in finding.learned.items() if key != SCAN_GROUP}:
-            self._groups[result.scan_group].add(learned)
+            self._groups[result.scan_group].add(learned, result.spectrum.size())
         for text in finding.notes:
             kind, count = _kind_and_count(text)
             if kind not in self._notes:
@@ -175,6 +194,8 @@ class Summary:
         if self.processed == 0:
             hint = "; to process centroided ones, name their ms_levels and use -force (check_spectrum_type=False)"
             lines.append(f"no spectrum was {self.verb}" + (hint if self.skipped[Verdict.CENTROIDED.value] else ""))
+        elif self.points_before and not self.points_after and not lines:
+            lines.append("nothing is left of any spectrum; check the thresholds and windows")
         return lines
 
 

@@ -46,6 +46,9 @@ class ComposedSettings(PickerSettings):
     slopes: Slopes = setting(Slopes(), "Criterion: steep flanks.")
     model_fit: ModelFit = setting(ModelFit(), "Criterion: a peak model fits. Peaks then have the fitted values.")
 
+    def has_effect(self, key: str) -> bool:
+        return ":" not in key or key.partition(":")[0] in (*self.steps, *self.criteria, "snr")
+
     def check_together(self) -> None:
         if len(set(self.steps)) < len(self.steps):
             raise ParameterError(f"parameter 'steps' names a step twice: {', '.join(self.steps)}")

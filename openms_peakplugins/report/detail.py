@@ -101,7 +101,10 @@ def _packed_layers(layers: Layers) -> dict[str, Any]:
 
 
 def _packed_columns(peaks: Peaks) -> list[tuple[str, Packed]]:
+    """What names a peak comes first, so that it shows without scrolling."""
+    columns = peaks.columns()
+    first = {name: columns[name] for name in ("mz", "charge", "isotope", "monoisotopic_mz") if name in columns}
     return [
         (shortened(name), (pack_exact if name in _MZ_COLUMNS else pack_single)(np.asarray(column, dtype=float)))
-        for name, column in peaks.columns().items()
+        for name, column in (first | columns).items()
     ]

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from ..estimation.words import NOISE_IN_WORDS, shape_in_words
 from ..methods.display import significant
 from ..methods.peaks import SHAPE_COLUMNS, Peaks
 from .overview import Sample
@@ -12,15 +13,6 @@ from .overview import Sample
 _SAMPLED_SPECTRA = 500
 # The width and shape of a weak peak are uncertain, so only a spectrum's tallest peaks speak for the instrument.
 _MEASURED_PEAKS = 50
-# One flank must be this much wider than the other for the eye to see a tail.
-_VISIBLE_ASYMMETRY = 1.15
-_NOISE_KINDS = {
-    "trace": "±{} in a peak's height",
-    "magnitude": "±{} in a peak's height (magnitude-mode FT)",
-    "thresholded": "removed by the instrument; about ±{} in a peak's height",
-    "clipped": "cut off at zero; about ±{} in a peak's height",
-    "sparse counts": "single ion counts; about ±{} in a peak's height",
-}
 
 
 class Glance:
@@ -31,12 +23,15 @@ class Glance:
         self._counts, self._mz = [math.inf, -math.inf], [math.inf, -math.inf]
         self._tallest = (0.0, 0.0, 0.0)  # height, m/z, FWHM
         self._noise_kinds: Counter[str] = Counter()
+        self._checks: Counter[str] = Counter()
 
     def add(self, peaks: Peaks) -> None:
         self._sample.add(_measures(peaks))
         self._counts = [min(self._counts[0], len(peaks)), max(self._counts[1], len(peaks))]
-        if (kind := peaks.learned.get("noise_kind")) in _NOISE_KINDS:
+        if (kind := peaks.learned.get("noise_kind")) in NOISE_IN_WORDS:
             self._noise_kinds[str(kind)] += 1
+        if check := peaks.learned.get("self_check"):
+            self._checks[str(check)] += 1
         if len(peaks):
             self._mz = [min(self._mz[0], peaks.mz.min()), max(self._mz[1], peaks.mz.max())]
             top = peaks.height.argmax()
@@ -60,12 +55,17 @@ class Glance:
             power, mz = typical["resolving_power"], typical["mz"]
             lines["Resolving power"] = f"{significant(power, 2)} at m/z {mz:.0f} (FWHM {significant(mz / power, 2)})"
         if "asymmetry" in typical:
-            lines["Peak shape"] = _shape(typical["asymmetry"], typical.get("lorentzian"))
+            lines["Peak shape"] = shape_in_words(typical["asymmetry"], typical.get("lorentzian"))
         if "snr" in typical:
             lines["Median S/N"] = significant(typical["snr"], 2)
         if "noise" in typical:
-            wording = _NOISE_KINDS[self._noise_kinds.most_common(1)[0][0]] if self._noise_kinds else "{}"
-            lines["Noise"] = wording.format(significant(typical["noise"], 2))
+            kinds = [NOISE_IN_WORDS[kind] for kind, _ in self._noise_kinds.most_common(1)]
+            lines["Noise"] = "; ".join([f"±{significant(typical['noise'], 2)} in a peak's height", *kinds])
+        if self._checks:
+            failed = self._checks["failed"]
+            lines["Self-check"] = (
+                f"failed for {failed:,} of {self._checks.total():,} spectra; see the warnings" if failed else "passed"
+            )
         return lines
 
 
@@ -90,17 +90,3 @@ def _measures(peaks: Peaks) -> dict[str, float]:
     return {
         key: value for key, value in measures.items() if math.isfinite(value) and (value or key != "resolving_power")
     }
-
-
-def _shape(asymmetry: float, lorentzian: float | None) -> str:
-    """`asymmetry` is the right half width over the left one."""
-    if asymmetry >= _VISIBLE_ASYMMETRY:
-        symmetry = f"tailing to high m/z (that flank is {asymmetry:.1f} times as wide)"
-    elif 0 < asymmetry <= 1 / _VISIBLE_ASYMMETRY:
-        symmetry = f"tailing to low m/z (that flank is {1 / asymmetry:.1f} times as wide)"
-    else:
-        symmetry = "symmetric"
-    if lorentzian is None:
-        return symmetry
-    percent = 10 * round(10 * lorentzian)
-    return f"{({0: 'Gaussian', 100: 'Lorentzian'}).get(percent, f'{percent}% Lorentzian')}, {symmetry}"

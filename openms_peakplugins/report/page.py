@@ -134,6 +134,7 @@ def described(heading: Heading) -> dict[str, Any]:
             "description": each.description,
         }
         for each in heading.settings.parameters()
+        if heading.settings.has_effect(each.key)
     ]
     return {
         "title": shortened(heading.title),

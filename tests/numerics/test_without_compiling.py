@@ -24,14 +24,8 @@ def results(names):
     return found
 
 
-@pytest.mark.parametrize(
-    "names",
-    [
-        [name for name in METHODS if name != "PeakPickerAuto"],
-        pytest.param(["PeakPickerAuto"], marks=pytest.mark.xfail(reason="its rows are not `np.record`s")),
-    ],
-)
-def test_a_method_gives_in_python_what_it_gives_compiled(names):
+def test_a_method_gives_in_python_what_it_gives_compiled():
+    names = list(METHODS)
     code = f"import json; from {__name__} import results; print(json.dumps(results({names})))"
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(Path(__file__).parents[2])}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=False)

@@ -23,8 +23,6 @@ from openms_peakplugins.openms.scan_groups import sample_indices
 from openms_peakplugins.topp.catalog import load_tool
 from tests.support import gaussian, shared
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*only rank the peaks")
-
 PLACES = np.linspace(405.013, 495.02, 25)
 PROFILE = oms.SpectrumSettings.SpectrumType.PROFILE
 
@@ -160,10 +158,33 @@ def test_a_narrow_scan_that_is_one_island_stays_in_its_group():
     places = mz[10:190:7]
     crowded = sum(gaussian(mz, at, 0.007, 1000) for at in places)
     crowded[[0, -1]] = 0
-    with pytest.warns(PeakPluginsWarning, match="only rank") as caught:
+    with warnings.catch_warnings(action="error"):
         picked = PeakPickerAuto().pickExperiment(run_of([*map(orbitrap, range(20)), (mz, crowded)]))
-    assert len(caught) == 1
     np.testing.assert_allclose(picked[20].get_peaks()[0], places, rtol=0, atol=2e-4)
+
+
+def test_the_keyword_model_takes_a_model_or_its_file(tmp_path):
+    model = PeakPickerAuto().learn(run_of([trace(0, 0.2)]))
+    model.save(tmp_path / "model.json")
+    for given in (model, tmp_path / "model.json", str(tmp_path / "model.json")):
+        assert PeakPickerAuto(model=given, fdr=0.05).instrument == model
+    with pytest.raises(InputNotFoundError):
+        PeakPickerAuto(model=tmp_path / "none.json")
+
+
+def test_the_summary_speaks_in_the_words_of_the_field():
+    picker = PeakPickerAuto()
+    picker.pickExperiment(run_of(map(trace, range(3))))
+    facts = dict(line.split(": ") for line in picker.summary.learned())
+    assert list(facts) == ["resolving power", "peak shape", "noise", "peaks a scan"]
+    assert float(facts["resolving power"].split()[0].replace(",", "")) == pytest.approx(450 / 0.12, rel=0.02)
+    assert facts["peak shape"] == "Gaussian, symmetric"
+    assert float(facts["peaks a scan"].split()[0]) == pytest.approx(25, abs=1)
+
+
+def test_a_run_without_any_peak_says_so():
+    with pytest.warns(PeakPluginsWarning, match="nothing is left"):
+        PeakPickerAuto(signal_to_noise=1e30).pickExperiment(run_of([trace(0)]))
 
 
 def test_only_a_wide_scan_names_the_analyser_by_its_sampling():
@@ -201,7 +222,7 @@ def test_one_model_serves_a_batch_of_files(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda stored: stored.update(version=2), "version 2"),
+        (lambda stored: stored.update(version=3), "version 3"),
         (lambda stored: stored.pop("format"), "another kind"),
         (lambda stored: stored["groups"][0].pop("response"), "'response' is missing"),
         (lambda stored: stored["groups"][0]["response"].update(noise_kind="pink"), "'noise_kind' must be"),

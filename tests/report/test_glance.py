@@ -28,7 +28,7 @@ def test_an_orbitrap_is_described_by_its_law():
         "Tallest peak": "m/z 800.1235, height 1,230,000",
         "Resolving power": "60,000 at m/z 400 (FWHM 0.0067)",
         "Median S/N": "200",
-        "Noise": "removed by the instrument; about ±120 in a peak's height",
+        "Noise": "±120 in a peak's height; removed by the instrument",
     }
 
 

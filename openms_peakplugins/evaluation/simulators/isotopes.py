@@ -19,6 +19,8 @@ _WIDTH_EXPONENTS = {"tof": 1.0, "orbitrap": 1.5, "fticr": 2.0}
 _CHARGE_SPREAD = 0.2
 _FAINTEST_SHARE = 1e-3
 _REACH_FWHM = 3
+# Of the gamma distribution of the ions' areas, which then scatter by half, as in an electron multiplier.
+_ION_AREA_SHAPE = 4.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,11 @@ class IsotopeSettings(Settings):
         0.5, "The standard deviation of a molecule's log2 height between spectra.", low=0, high=5
     )
     noise: float = setting(100.0, "The standard deviation of the white noise.", low=0, high=1e12)
+    ion_intensity: float = setting(
+        0.0, "The summed intensity of one ion's pulse; 0 for no counting noise.", low=0, high=1e12
+    )
+    pulse_points: float = setting(1.0, "The FWHM of one ion's pulse.", unit="points", low=0.1, high=50)
+    background: float = setting(0.0, "Stray ions in one FWHM, if ions are counted.", low=0, high=1e6)
 
     def check_together(self) -> None:
         check_range("mass", self.mass_min, self.mass_max)
@@ -112,7 +119,20 @@ def spectrum_of(
     fwhm = settings.fwhm(apex)
     line, point = pairs_within(apex, _REACH_FWHM * fwhm, mz)
     values = height[line] * np.exp2(-4 * ((mz[point] - apex[line]) / fwhm[line]) ** 2)
-    intensity = np.bincount(point, values, len(mz)) + random.normal(0, settings.noise, len(mz))
+    intensity = _counted(np.bincount(point, values, len(mz)).astype(float), settings, random) + random.normal(
+        0, settings.noise, len(mz)
+    )
     snr = matched_filter_snr(np.bincount(line, values**2, len(apex)).astype(float), settings.noise)
     area = height * fwhm / FWHM_PER_SD * math.sqrt(2 * math.pi)
     return KnownSpectrum(mz.copy(), intensity, Truth.of(apex, fwhm, height, area, snr))
+
+
+def _counted(ideal: Floats, settings: IsotopeSettings, random: np.random.Generator) -> Floats:
+    """As a detector records it: ions come by chance, and each leaves a pulse of its own area."""
+    if not settings.ion_intensity:
+        return ideal
+    expected = np.minimum(ideal / settings.ion_intensity + settings.background / settings.points_per_fwhm, 1e15)
+    areas = random.gamma(_ION_AREA_SHAPE * random.poisson(expected), settings.ion_intensity / _ION_AREA_SHAPE)
+    reach = math.ceil(2 * settings.pulse_points)
+    pulse = np.exp2(-4 * (np.arange(-reach, reach + 1) / settings.pulse_points) ** 2)
+    return np.convolve(areas, pulse / pulse.sum())[reach:-reach]

@@ -1,10 +1,6 @@
-"""PeakPickerAuto: `learning.py` learns an instrument's response, and `picking.py` picks each spectrum with it.
-
-A constant whose comment derives nothing was set on the reference sets and the real runs of docs/accuracy.md.
-"""
+"""PeakPickerAuto: `learning.py` learns an instrument's response, and `picking.py` picks each spectrum with it."""
 
 from ...methods.method import PickerMethod
-from ...methods.signal import DEFAULT_GAP_PADDING
 from .learning import learn
 from .picking import detect
 from .results import EXTRA_COLUMNS
@@ -14,8 +10,8 @@ METHOD = PickerMethod(
     settings=AutoSettings,
     detect=detect,
     is_compiled=True,
-    # Reading the summits of a thresholded spectrum needs one zero beside a gap, and more would double the time.
-    learned_gap_padding=lambda response: 1 if response.noise_kind == "thresholded" else DEFAULT_GAP_PADDING,
+    # A thresholded spectrum needs one zero beside a gap, and the fit restores more once it knows the width.
+    gap_padding=1,
     learn=learn,
     manual=(
         "Learns the peak width, the peak shape and the kind of noise once for each kind of scan, fits overlapping "

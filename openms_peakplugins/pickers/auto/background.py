@@ -1,130 +1,146 @@
-"""What lies under the known peaks of a spectrum: a baseline and noise, or the noise of a magnitude spectrum."""
+"""What lies under the known peaks of one spectrum: a baseline, and noise."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...estimation.baseline import Baseline, estimate_baseline
+from ...estimation.baseline import PERIODS, Baseline, estimate_baseline
 from ...estimation.ceiling import noise_ceiling
-from ...estimation.noise import FINEST, ZONE, Noise, fine_noise, in_sigmas, one_ion, peak_noise, rayleigh_sigma
-from ...estimation.response import Tables
-from ...estimation.stripping import pulse_height
-from ...numerics.arrays import Floats, leaf, plain, subkernel
-from ...numerics.passes import combined, filled, spread
-from .candidates import GAUSSIAN_ENERGY, matched_filter
+from ...estimation.magnitude import RAYLEIGH_MEAN, rayleigh_sigma
+from ...estimation.noise import CLIP, MEDIAN_SQUARE, Noise, floor_between_peaks, rise_for
+from ...estimation.response import Response
+from ...estimation.zones import ZONE, block_means, block_quantiles, opened, quantile, stretched
+from ...numerics.arrays import Floats
+from ...numerics.passes import local_ratio, spread
+from .filters import GAUSSIAN_ENERGY, matched
 from .grid import Grid
+from .ion_size import IonGauge
 
+# In FWHM. Over this distance the floor is known to about 5%.
+_REACH = 70.0
+# In FWHM: the longest isotope cluster without a return to the baseline, 15 peaks that are 1.5 FWHM apart.
+_LONGEST_CLUSTER = 22.0
+# As a share of the level: intensities are stored with 7 digits.
+_PRECISION = 1e-6
+# Ions whose areas scatter by half, as in the real runs of docs/accuracy.md, have this share of an exponential's tail.
+_TAIL = 0.75
 # In magnitude spectra a peak's summit is the better test, so the fit sees this share of the noise, and has to drop only
-# what its neighbours explain.
+# what its neighbours explain. Set on the reference set `ftms`.
 LENIENCE = 0.8
-# Of Gaussian noise without its negative half.
-_CLIPPED_SKEW = 1.64
-_RAYLEIGH_MEAN = math.sqrt(math.pi / 2)
 
 
 class Background(NamedTuple):
     """For each bin, `signal` is what the peaks have to explain, and `score` how well a further one would match.
 
-    `noise` is that at the scale of a peak, and `fine` that from bin to bin.
+    `tail` is by zone the variance that a unit of score adds to the score.
     """
 
     baseline: Baseline
     noise: Noise
+    tail: Floats
     signal: Floats
     score: Floats
-    fine: Noise
 
 
-def least_noise(y: Floats, grid: Grid, tables: Tables) -> Floats:
-    """By zone, what is known of the noise beforehand: all of it in a magnitude spectrum, one ion in sparse counts.
+class Trace:
+    """Measures the background of counted ions: at first without any peaks, and then around the known ones."""
 
-    Not a kernel, so that the first run compiles only what its kind of noise needs.
-    """
-    if tables.is_magnitude:
-        return rayleigh_sigma(grid.intensity, grid.fwhm)
-    if tables.is_sparse:
-        return one_ion(grid.intensity, pulse_height(y) / grid.scale, grid.size, grid.fwhm)
-    return np.zeros(len(grid.size))
+    def __init__(self, grid: Grid, response: Response) -> None:
+        self._grid, self._shape, self._level = grid, response.shape, block_means(grid.intensity, ZONE)
+        self._least = (_PRECISION * self._level) ** 2 + _PRECISION**4
+        self.gauge = IonGauge(grid, response.noise_kind == "clipped")
+        self.roughness = self.gauge.usual_roughness + self._least
 
-
-@subkernel
-def rough_background(grid: Grid, tables: Tables, least: Floats) -> Background:
-    """Before any peak is known, by a filter that needs no baseline. `least` is the smallest credible noise by zone."""
-    y, nothing, free = grid.intensity, filled(len(least), 0.0), filled(len(grid.intensity), 1.0)
-    score = matched_filter(y, grid.log_fwhm, tables.profile, 1.0)
-    fine = fine_noise(y, y[:0], free, least, grid.size, grid.fwhm)
-    noise, ceiling = peak_noise(fine, score, free, least, grid.fwhm), noise_ceiling(y)
-    for zone in range(len(least)):
+    def first(self) -> Background:
+        """By medians, and by a filter that needs no baseline."""
+        grid = self._grid
+        score = grid.filtered(grid.intensity, partial(matched, self._shape, ignores_level=True))
+        squares = block_quantiles(score[:: ZONE // 2] ** 2, 2 * grid.zones(_REACH), 0.5)[0]
         # Crowded peaks pass for noise. However smooth, noise gains no more than the FWHM in variance at their scale.
-        noise.floor[zone] = min(
-            noise.floor[zone], max(ceiling[zone * ZONE] ** 2 * grid.fwhm, least[zone] ** 2, FINEST**2)
+        most = noise_ceiling(grid.intensity)[::ZONE] ** 2 * grid.fwhm
+        floor = np.minimum(stretched(squares / MEDIAN_SQUARE, len(most)), most) + self._least
+        # The lowest of some twenty zones lies two standard deviations under their mean.
+        doubt = 2 * np.sqrt(floor / ZONE)
+        level = opened(self._level, grid.zones(_LONGEST_CLUSTER)) + doubt
+        gain = self.gauge.at_first(self._level - level, floor)
+        # Smooth pulses hide up to four fifths of their noise from that first measure.
+        floor = self._credible(floor, level, 5 * gain)
+        return self._background(Baseline(level, doubt), floor, gain, self._above(level), score)
+
+    def around(self, curve: Floats, before: Background, is_first: bool) -> Background:
+        """From what the known peaks' `curve` leaves. At first many are missing, which a supple baseline would eat."""
+        grid, (floor, gain) = self._grid, before.noise
+        # Even without any background, a peak's rim is no part of the peak while it is under one ion.
+        scale, peaks = floor + gain**2 / grid.fwhm, block_means(curve, ZONE)
+        rest, between = grid.intensity - curve, self._level - peaks
+        if not is_first:
+            # Nor are the peaks that are still missing baseline: what is narrow and rises out of the noise is held down.
+            detail = between - before.baseline.level
+            most = opened(detail, grid.zones(_LONGEST_CLUSTER)) + rise_for(CLIP, floor / ZONE, gain / ZONE) + peaks
+            rest -= grid.by_bin(np.maximum(detail - most, 0))
+        relative = curve * grid.by_bin(1 / np.sqrt(scale))
+        level, error = estimate_baseline(rest, relative, scale, grid.fwhm, len(PERIODS) - is_first - grid.has_islands)
+        signal = self._above(level)
+        score = grid.filtered(signal - curve, partial(matched, self._shape))
+        # Halved where the peaks reach a quarter of the noise.
+        free, reach = 1 / (1 + 6 * peaks**2 / scale) ** 2 + 1e-9, _REACH * grid.fwhm / ZONE
+        floor = self._credible(floor_between_peaks(score, free, floor, before.tail, reach), level, gain)
+        # The ions of a skirt or a hump are too few FWHM wide for that mean.
+        floor += gain * np.maximum(level - local_ratio(level * free, free, reach), 0)
+        # What is left under a cluster, beyond three standard deviations, may be baseline too.
+        pedestal = np.minimum(between - level, peaks) - 3 * np.sqrt((floor + gain * np.abs(peaks)) / ZONE)
+        return self._background(Baseline(level, np.hypot(error, np.maximum(pedestal, 0))), floor, gain, signal, score)
+
+    def with_ions(self, before: Background, curve: Floats, pulse: float | None) -> tuple[Background, float]:
+        """With the ion size from what the peaks' `curve` leaves; and the `pulse`, which is measured unless given."""
+        baseline, (floor, _), _, signal, score = before
+        rest, rise = signal - curve, self._level - baseline.level
+        pulse = self.gauge.pulse(rest, rise, floor) if pulse is None else pulse
+        gain = self.gauge.measured(rest, rise, floor, baseline.level, pulse)
+        return self._background(baseline, floor, gain, signal, score), pulse
+
+    def _above(self, level: Floats) -> Floats:
+        return self._grid.intensity - spread(level, ZONE, len(self._grid))
+
+    def _credible(self, floor: Floats, level: Floats, gain: Floats) -> Floats:
+        """A crowd of peaks is no noise: that grows with the baseline's ions or with the roughness, or twice as much."""
+        level = local_ratio(level, np.ones(len(level)), _REACH / 2 * self._grid.fwhm / ZONE)
+        by_ions = quantile(floor, 0.1) + gain * np.maximum(level - quantile(level, 0.1), 0)
+        return np.minimum(floor, 2 * np.maximum(by_ions, quantile(floor / self.roughness, 0.5) * self.roughness))
+
+    def _background(self, baseline: Baseline, floor: Floats, gain: Floats, signal: Floats, score: Floats) -> Background:
+        fwhm = self._grid.fwhm
+        # Where no ion has come within reach, one may yet come.
+        floor = np.maximum(floor, gain**2 / (_REACH * fwhm)) + self._least
+        # The root is the sum of the cubes of a Gaussian's taps.
+        return Background(
+            baseline, Noise(floor, gain), _TAIL * math.sqrt(2 / 3 / (GAUSSIAN_ENERGY * fwhm)) * gain, signal, score
         )
-    return Background(Baseline(nothing, nothing), noise, y, score, fine)
 
 
-@leaf
-def _weight_between_peaks(peaks_over_noise: float) -> float:
-    """Halved where the peaks reach a quarter of the noise."""
-    return 1 / (1 + 6 * peaks_over_noise**2) ** 2 + 1e-9
+class Magnitude:
+    """The same for a magnitude spectrum: no baseline, and noise that is shaped like peaks. `sigma` is Rayleigh's."""
 
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self.sigma = grid, rayleigh_sigma(grid.intensity, grid.fwhm) + _PRECISION**2
+        self._colour = LENIENCE * np.sqrt(GAUSSIAN_ENERGY * grid.law)
 
-@subkernel
-def with_fine_noise(before: Background, curve: Floats, grid: Grid, least: Floats) -> Background:
-    """The noise from bin to bin, measured again in what the known peaks' `curve` leaves."""
-    free = in_sigmas(curve, before.noise.floor)
-    for j in range(len(free)):
-        free[j] = _weight_between_peaks(free[j])
-    fine = fine_noise(combined(grid.intensity, -1.0, curve), curve, free, least, grid.size, grid.fwhm)
-    return Background(before.baseline, before.noise, before.signal, before.score, fine)
+    def first(self) -> Background:
+        return self.around(np.zeros(len(self._grid)))
 
-
-@subkernel
-def trace_background(
-    grid: Grid, tables: Tables, least: Floats, curve: Floats, before: Background, periods: int
-) -> Background:
-    """From what the known peaks' `curve` leaves. The fine noise stays as it was `before`."""
-    y, free = grid.intensity, in_sigmas(curve, before.noise.floor)
-    rest = combined(y, -1.0, curve)
-    baseline = estimate_baseline(rest, free, before.noise.floor, grid.fwhm, periods)
-    signal = spread(baseline.level, plain(ZONE), len(y))
-    for j in range(len(y)):
-        rest[j], signal[j], free[j] = rest[j] - signal[j], y[j] - signal[j], _weight_between_peaks(free[j])
-    score = matched_filter(rest, grid.log_fwhm, tables.profile, 0.0)
-    fine = before.fine
-    noise = peak_noise(fine, score, free, least, grid.fwhm)
-    for zone in range(len(least)):
-        # A carpet of small peaks looks skewed too. Noise is so only as far as it is white, or as counts of its size
-        # and mean can be.
-        share = fine.floor[zone] / noise.floor[zone]
-        white = noise.skew[zone] * share * math.sqrt(share)
-        counted = 2 * math.sqrt(fine.floor[zone] / grid.fwhm) / max(baseline.level[zone], FINEST)
-        noise.skew[zone] = min(noise.skew[zone], white if tables.is_sparse else max(white, counted))
-        if tables.is_clipped:
-            noise.skew[zone] = _CLIPPED_SKEW / math.sqrt(max(share * grid.fwhm * grid.size[zone], 1.0))
-    return Background(baseline, noise, signal, score, fine)
-
-
-@subkernel
-def with_baseline_under(curve: Floats, grid: Grid, before: Background, periods: int) -> Background:
-    """Only baseline and signal are renewed."""
-    y, floor = grid.intensity, before.noise.floor
-    baseline = estimate_baseline(combined(y, -1.0, curve), in_sigmas(curve, floor), floor, grid.fwhm, periods)
-    signal = combined(y, -1.0, spread(baseline.level, plain(ZONE), len(y)))
-    return Background(baseline, before.noise, signal, before.score, before.fine)
-
-
-@subkernel
-def magnitude_background(grid: Grid, sigma: Floats, curve: Floats) -> Background:
-    """No baseline, and noise that is shaped like peaks. `sigma` is that of the complex noise, by zone."""
-    y, nothing = grid.intensity, filled(len(sigma), 0.0)
-    floor, colour, signal, score = np.empty(len(sigma)), np.empty(len(sigma)), np.empty(len(y)), np.empty(len(y))
-    for zone in range(len(sigma)):
-        colour[zone] = LENIENCE * math.sqrt(GAUSSIAN_ENERGY * math.exp(grid.log_fwhm[zone]))
-        floor[zone] = (colour[zone] * sigma[zone]) ** 2
-    for j in range(len(y)):
+    def around(self, curve: Floats, before: Background | None = None, is_first: bool = False) -> Background:
+        grid, nothing = self._grid, np.zeros(len(self.sigma))
         # Noise adds to a peak in quadrature: its mean lifts the flanks, but hardly the summit.
-        signal[j] = y[j] + curve[j] - math.sqrt(curve[j] ** 2 + (_RAYLEIGH_MEAN * sigma[j // ZONE]) ** 2)
-        score[j] = (y[j] - curve[j]) * colour[j // ZONE]
-    noise = Noise(floor, nothing, nothing)
-    return Background(Baseline(nothing, nothing), noise, signal, score, Noise(nothing, nothing, nothing))
+        signal = grid.intensity + curve - np.sqrt(curve**2 + grid.by_bin(RAYLEIGH_MEAN * self.sigma) ** 2)
+        noise, score = (
+            Noise((self._colour * self.sigma) ** 2, nothing),
+            (grid.intensity - curve) * grid.by_bin(self._colour),
+        )
+        return Background(Baseline(nothing, nothing), noise, nothing, signal, score)
+
+    def summit_z(self, apex: Floats, height: Floats, curve: Floats) -> Floats:
+        """Each peak's summit over the noise, once the others in the `curve` are taken off."""
+        rest = np.interp(apex, np.arange(len(curve)), self._grid.intensity - curve)
+        return np.asarray((height + rest) / self.sigma[apex.astype(np.intp) // ZONE])

@@ -5,26 +5,33 @@ import math
 import numpy as np
 
 from ...estimation.shape import TABLE_REACH, TABLE_STEPS, Profile
-from ...numerics.arrays import Floats, Record, Records, leaf, plain, subkernel
-from ...numerics.passes import filled
+from ...numerics.arrays import Floats, Record, Records, kernel, leaf, plain
 
 # The first three are fitted. `z` is the evidence in standard deviations. The errors of area and width are relative.
 _FIELDS = ("height", "apex", "fwhm", "z", "apex_error", "area_error", "width_error")
-COMPONENT = np.dtype([(name, "f8") for name in _FIELDS])
+COMPONENT = np.dtype((np.record, [(name, "f8") for name in _FIELDS]))
 Components = Records
+# Places in a table are in fixed point, with half of their 64 bits behind it.
 _FRACTION_BITS = 32
 _CELL = 1 << _FRACTION_BITS
 
 
+@kernel
+def described(height: Floats, apex: Floats, fwhm: Floats, z: Floats) -> Components:
+    table = np.empty(len(z), COMPONENT)
+    for k in range(len(z)):
+        describe(table[k], height[k], apex[k], fwhm[k], z[k])
+    return table
+
+
 @leaf
-def describe(component: Record, height: float, apex: float, fwhm: float, z: float) -> None:
-    """Fill in a component that is not fitted, with the errors of a lone peak whose height has this `z`."""
-    component.height, component.apex, component.fwhm, component.z = height, apex, fwhm, z
-    # For a Gaussian in white noise.
-    component.apex_error, component.area_error, component.width_error = 0.6 * fwhm / z, 1.22 / z, 1.41 / z
+def describe(row: Record, height: float, apex: float, fwhm: float, z: float) -> None:
+    """Fill in a component that is not fitted, with the errors of a lone Gaussian in white noise that has this `z`."""
+    row.height, row.apex, row.fwhm, row.z, doubt = height, apex, fwhm, z, 1 / max(z, 1.0)
+    row.apex_error, row.area_error, row.width_error = 0.6 * fwhm * doubt, 1.22 * doubt, 1.41 * doubt
 
 
-@subkernel
+@kernel
 def joined(first: Components, second: Components) -> Components:
     """Both in one table, by apex, without those whose height was set to zero."""
     both, count, k = np.empty(len(first) + len(second), COMPONENT), 0, 0
@@ -40,17 +47,24 @@ def joined(first: Components, second: Components) -> Components:
     return both[:count]
 
 
-@subkernel
-def copied(components: Components) -> Components:
-    """Sorted by apex, and without those whose height was set to zero."""
-    return joined(components, components[:0])
+def gaps_beside(components: Components) -> Floats:
+    """From each component to its nearest neighbour."""
+    apex = np.concatenate([[-np.inf], components["apex"], [np.inf]])
+    return np.asarray(np.minimum(apex[1:-1] - apex[:-2], apex[2:] - apex[1:-1]))
 
 
-@leaf
-def value_at(profile: Profile, distance: float) -> float:
-    if not -profile.left < distance < profile.right:
-        return 0.0
-    return profile.value[int((distance + TABLE_REACH) * TABLE_STEPS + 0.5)]
+def neighbours(components: Components) -> tuple[Components, Floats]:
+    """The two on each side of each, shape (4, components), and their distances. At the ends, each is its own."""
+    index = np.arange(len(components)) + np.array([[-2], [-1], [1], [2]])
+    others = components[np.clip(index, 0, len(components) - 1)]
+    return others, np.abs(others["apex"] - components["apex"])
+
+
+def distance_to(components: Components, places: Floats) -> Floats:
+    """From each place to the nearest component; infinite if there is none."""
+    apex = np.concatenate([[-np.inf], components["apex"], [np.inf]])
+    above = np.searchsorted(apex, places)
+    return np.asarray(np.minimum(apex[above] - places, places - apex[above - 1]))
 
 
 @leaf
@@ -83,24 +97,12 @@ def read_table(profile: Profile, place: int) -> tuple[float, float]:
     return profile.value[cell] + share * rise, rise * TABLE_STEPS
 
 
-@subkernel
-def render(components: Components, length: int, profile: Profile) -> Floats:
-    curve = filled(length, 0.0)
-    for each in components:
-        add_peak(curve, plain(0), each.height, each.apex, each.fwhm, profile)
-    return curve
-
-
 @leaf
-def is_dominated(components: Components, k: int, ratio: float, reach: float) -> bool:
-    """Whether a component lies within `reach` FWHM of one that is `ratio` times as tall."""
-    own = components[k]
-    for direction in (-1, 1):
-        other = k + direction
-        while 0 <= other < len(components) and abs(components[other].apex - own.apex) < reach * max(
-            own.fwhm, components[other].fwhm
-        ):
-            if components[other].height > ratio * own.height:
-                return True
-            other += direction
-    return False
+def value_at(profile: Profile, distance: float) -> float:
+    return read_table(profile, table_place(distance))[0] if -profile.left < distance < profile.right else 0.0
+
+
+@kernel
+def add_peaks(into: Floats, components: Components, sign: float, profile: Profile) -> None:
+    for each in components:
+        add_peak(into, plain(0), sign * each.height, each.apex, each.fwhm, profile)

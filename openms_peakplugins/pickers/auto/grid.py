@@ -1,83 +1,136 @@
 """The axis that the fit works on: bins that grow with the peaks, so that broad peaks cost no more than narrow ones."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from ...estimation.noise import ZONE
-from ...estimation.response import Tables
-from ...estimation.width import NARROWEST_FWHM
-from ...numerics.arrays import Floats, kernel, leaf, subkernel
-from ...numerics.passes import mean
-from ...numerics.ranks import quantile
-from .components import Components
+from ...estimation.stripping import MANY_ZEROS, zero_share
+from ...estimation.width import NARROWEST_FWHM, WidthLaw
+from ...estimation.zones import ZONE
+from ...methods.signal import Signal
+from ...numerics.arrays import Floats, Indices, kernel
+from ...numerics.passes import correlate_part
 
 # Averaging over a sixth of the FWHM widens a peak by under 1%.
 _BINS_PER_FWHM = 6.0
+# One peak and its baseline need so many.
 _FEWEST_BINS = 24
-# The width law is read once in this many bins.
-_BINS_PER_READING = 2 * ZONE
-# Peaks of this z have widths good to 15%, and so many of them weigh as much as the law.
-_WELL_MEASURED, _PEAKS_FOR_HALF_DRIFT = 9.0, 5
+# Widths within this ratio share one filter, which loses under 0.1% of z.
+_WIDTH_STEP = math.log(1.06)
 
 
-class Grid(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Grid:
     """Bins over a signal. Where peaks are narrow already, a bin is a point.
 
     Attributes:
         edges: in points; point i reaches from i to i + 1.
         intensity: each bin's mean, in units of `scale`, the signal's range.
         size, log_fwhm: by zone, the points in a bin, and the logarithm of the expected FWHM in bins.
-        fwhm: the typical FWHM in bins.
     """
 
+    signal: Signal
     edges: Floats
     intensity: Floats
     scale: float
     size: Floats
     log_fwhm: Floats
-    fwhm: float
+
+    @classmethod
+    def over(cls, signal: Signal, law: WidthLaw) -> Self:
+        # Where widths scatter, the narrow peaks need finer bins.
+        bins_per_fwhm = _BINS_PER_FWHM * min(max(math.exp(law.scatter - 0.1), 1.0), 2.0)
+        edges, size, log_fwhm = _bins(signal.mz, np.array(law.mz), np.log(law.points), bins_per_fwhm)
+        scale = float(np.ptp(signal.intensity))
+        return cls(signal, edges, _bin_means(signal.intensity, edges, scale), scale, size, log_fwhm)
+
+    def __len__(self) -> int:
+        return len(self.intensity)
+
+    @cached_property
+    def fwhm(self) -> float:
+        """The typical one, in bins."""
+        return math.exp(self.log_fwhm.mean())
+
+    @cached_property
+    def mz(self) -> Floats:
+        """Of each bin's middle."""
+        if len(self) == len(self.signal):
+            return self.signal.mz
+        return self.signal.mz_at((self.edges[1:] + self.edges[:-1] - 1) / 2)
+
+    @cached_property
+    def law(self) -> Floats:
+        """By zone, the expected FWHM in bins."""
+        return np.exp(self.log_fwhm)
+
+    @cached_property
+    def stretches(self) -> list[tuple[int, int, float]]:
+        """The start, the stop and the FWHM of each run of zones over which that is about the same."""
+        steps = np.rint((self.log_fwhm - math.log(_BINS_PER_FWHM)) / _WIDTH_STEP)
+        starts = [0, *(np.flatnonzero(steps[1:] != steps[:-1]) + 1).tolist()]
+        widths = (_BINS_PER_FWHM * np.exp(steps[starts] * _WIDTH_STEP)).tolist()
+        return list(zip(starts, [*starts[1:], len(steps)], widths, strict=True))
+
+    def filtered(self, y: Floats, taps_for: Callable[[float], Floats]) -> Floats:
+        """By the taps for each stretch's FWHM."""
+        out = np.empty(len(y))
+        for start, stop, fwhm in self.stretches:
+            correlate_part(y, taps_for(fwhm), start * ZONE, out[start * ZONE : stop * ZONE])
+        return out
+
+    @cached_property
+    def has_islands(self) -> bool:
+        return zero_share([self.signal]) > MANY_ZEROS
+
+    def widened(self, log_ratio: float) -> Self:
+        """With a law that is wider, on the same bins."""
+        return replace(self, log_fwhm=self.log_fwhm + log_ratio)
+
+    def zones(self, widths: float) -> int:
+        """How many span so many FWHM."""
+        return math.ceil(widths * self.fwhm / ZONE)
+
+    def by_bin(self, by_zone: Floats) -> Floats:
+        return by_zone.repeat(ZONE)[: len(self)]
+
+    def law_at(self, bins: Floats | Indices) -> Floats:
+        return self.law[zone_of(bins)]
+
+    def point_at(self, bins: Floats) -> Floats:
+        j = np.minimum((bins + 0.5).astype(np.intp), len(self) - 1)
+        return np.asarray(self.edges[j] - 0.5 + (bins - j + 0.5) * (self.edges[j + 1] - self.edges[j]))
 
 
-@leaf
-def expected_fwhm(tables: Tables, mz: float) -> float:
-    """In points."""
-    knots, law, k = tables.law_mz, tables.law_log_points, 0
-    while k < len(knots) - 2 and knots[k + 1] < mz:
-        k += 1
-    share = min(max((mz - knots[k]) / (knots[k + 1] - knots[k]), 0.0), 1.0)
-    return math.exp(law[k] + share * (law[k + 1] - law[k]))
-
-
-def make_grid(mz: Floats, y: Floats, tables: Tables) -> Grid:
-    return _in_bins(mz, y, y[y.argmax()] - y[y.argmin()], tables)
+def zone_of(bins: Floats | Indices) -> Indices:
+    return bins.astype(np.intp) // ZONE
 
 
 @kernel
-def _in_bins(mz: Floats, y: Floats, scale: float, tables: Tables) -> Grid:
-    # Where widths scatter, the narrow peaks need finer bins.
-    bins_per_fwhm = _BINS_PER_FWHM * min(max(math.exp(tables.scatter - 0.1), 1.0), 2.0)
-    edges, size, log_fwhm = np.empty(len(y) + 1), np.empty(len(y) // ZONE + 1), np.empty(len(y) // ZONE + 1)
-    edges[0], bins, step = 0.0, 0, 1.0
-    count = _BINS_PER_READING
-    while count == _BINS_PER_READING:
+def _bins(mz: Floats, law_mz: Floats, law: Floats, bins_per_fwhm: float) -> tuple[Floats, Floats, Floats]:
+    edges, size, log_fwhm = np.empty(len(mz) + 1), np.empty(len(mz) // ZONE + 1), np.empty(len(mz) // ZONE + 1)
+    edges[0], bins, knot, count = 0.0, 0, 0, ZONE
+    while count == ZONE:
         start = edges[bins]
-        ahead = min(int(start + step * _BINS_PER_READING / 2), len(y) - 1)
-        fwhm = max(min(expected_fwhm(tables, mz[ahead]), len(y) / 2), NARROWEST_FWHM)
-        step = max(min(fwhm / bins_per_fwhm, len(y) / _FEWEST_BINS), 1.0)
-        count, law = min(int((len(y) - start) / step), _BINS_PER_READING), math.log(fwhm / step)
+        at = mz[min(int(start), len(mz) - 1)]
+        while knot < len(law) - 2 and law_mz[knot + 1] < at:
+            knot += 1
+        share = min(max((at - law_mz[knot]) / (law_mz[knot + 1] - law_mz[knot]), 0.0), 1.0)
+        fwhm = max(min(math.exp(law[knot] + share * (law[knot + 1] - law[knot])), len(mz) / 2), NARROWEST_FWHM)
+        step = max(min(fwhm / bins_per_fwhm, len(mz) / _FEWEST_BINS), 1.0)
+        count = min(int((len(mz) - start) / step), ZONE)
         for k in range(count):
-            edges[np.uintp(bins + k + 1)] = start + (k + 1) * step
-        for zone in range(bins // ZONE, (bins + count + ZONE - 1) // ZONE):
-            size[zone], log_fwhm[zone] = step, law
-        bins += count
-    edges, zones = edges[: bins + 1], (bins + ZONE - 1) // ZONE
-    intensity = _bin_means(y, edges, scale)
-    return Grid(edges, intensity, scale, size[:zones], log_fwhm[:zones], math.exp(mean(log_fwhm[:zones])))
+            edges[bins + k + 1] = start + (k + 1) * step
+        size[bins // ZONE], log_fwhm[bins // ZONE], bins = step, math.log(fwhm / step), bins + count
+    zones = (bins + ZONE - 1) // ZONE
+    return edges[: bins + 1], size[:zones], log_fwhm[:zones]
 
 
-@subkernel
+@kernel
 def _bin_means(y: Floats, edges: Floats, scale: float) -> Floats:
     """A point that an edge cuts is shared between its two bins."""
     means = np.empty(len(edges) - 1)
@@ -89,39 +142,3 @@ def _bin_means(y: Floats, edges: Floats, scale: float) -> Floats:
             total += y[i]
         means[j] = total / ((high - low) * scale)
     return means
-
-
-@leaf
-def point_at(edges: Floats, position: float) -> float:
-    """The fractional point number of a fractional bin number."""
-    nearest = min(max(int(position + 0.5), 0), len(edges) - 2)
-    return edges[nearest] - 0.5 + (position - nearest + 0.5) * (edges[nearest + 1] - edges[nearest])
-
-
-@leaf
-def mz_at(mz: Floats, point: float) -> float:
-    below = min(max(int(point), 0), len(mz) - 2)
-    return mz[below] + min(max(point - below, 0.0), 1.0) * (mz[below + 1] - mz[below])
-
-
-@leaf
-def step_at(mz: Floats, point: float) -> float:
-    """As `Signal.step_at`."""
-    i = min(max(int(point + 0.5), 1), len(mz) - 2)
-    return min(mz[i + 1] - mz[i], mz[i] - mz[i - 1])
-
-
-@subkernel
-def drifted(grid: Grid, components: Components) -> Grid:
-    """With the law moved to the widths of this spectrum's clear peaks, as far as they are many."""
-    deviations, count = np.empty(len(components)), 0
-    for each in components:
-        deviations[count] = math.log(each.fwhm) - grid.log_fwhm[int(each.apex) // ZONE]
-        count += each.z > _WELL_MEASURED
-    drift, law = (
-        quantile(deviations[:count], 0.5) * count / (count + _PEAKS_FOR_HALF_DRIFT),
-        np.empty(len(grid.log_fwhm)),
-    )
-    for zone in range(len(law)):
-        law[zone] = grid.log_fwhm[zone] + drift
-    return Grid(grid.edges, grid.intensity, grid.scale, grid.size, law, grid.fwhm * math.exp(drift))

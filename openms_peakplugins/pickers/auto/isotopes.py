@@ -8,21 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...estimation.noise import ZONE
-from ...numerics.arrays import Floats, Mask, leaf, subkernel
+from ...estimation.survey import ISOTOPE_SPACING
+from ...estimation.zones import ZONE
+from ...numerics.arrays import Floats, Mask, kernel
 from .components import Components
-from .grid import Grid, mz_at, point_at, step_at
+from .grid import Grid
 
-SPACING, _HIGHEST_CHARGE = 1.003, 60
-# So many peaks are looked back over, since patterns interleave.
-_NEIGHBOURS = 4
-# The z of a peak that is not in doubt.
+# The z of a peak that is not in doubt: noise reaches it once in 80,000 FWHM.
 SURE = 4.5
-# In FWHM: how well a peak must match its place, and the least spacing that counts as resolved.
-_TOLERANCE, _RESOLVED = 0.25, 1.5
-# The share of the allowed false peaks that goes to expected places is that of the known peaks that lie on them.
-_LEAST_SHARE, _LARGEST_SHARE = 0.1, 0.6
-# A false split beside a true peak is about as likely as a false peak on this many FWHM of noise.
+# That of a protein of 60 kDa at m/z 1000, about the largest whose isotopes are resolved.
+_HIGHEST_CHARGE = 60
+# In FWHM: how well a peak must match its place; twice the error of the weakest sure peak.
+_TOLERANCE = 0.25
+# The share of the allowed false peaks that goes to expected places is that of the known peaks that lie on them, up to
+# this. Set on the reference sets.
+_LARGEST_SHARE = 0.6
+# A false split beside a true peak is about as likely as a false peak on this many FWHM of noise, on the same sets.
 _WIDTHS_PER_SPLIT = 3.0
 
 
@@ -33,38 +34,34 @@ class Trials(NamedTuple):
     ordinary: float
     expected: float
 
+    def at(self, bins: Floats) -> Floats:
+        return np.where(self.is_expected[(bins + 0.5).astype(np.intp)], self.expected, self.ordinary)
 
-@subkernel
-def count_trials(components: Components, grid: Grid, mz: Floats) -> Trials:
-    widths = len(grid.intensity) / grid.fwhm + _WIDTHS_PER_SPLIT * len(components)
-    is_expected, extent = np.zeros(len(grid.intensity), np.bool_), 0.0
-    places, bins, known = np.empty(len(components)), np.empty(len(components)), 0
-    for each in components:
-        if each.z > SURE:
-            point, zone = point_at(grid.edges, each.apex), int(each.apex) // ZONE
-            places[known], bins[known], fwhm = mz_at(mz, point), each.apex, math.exp(grid.log_fwhm[zone])
-            mz_per_bin = step_at(mz, point) * grid.size[zone]
-            for low in range(max(known - _NEIGHBOURS, 0), known):
-                distance = places[known] - places[low]
-                spacing = SPACING / max(int(min(SPACING / distance + 0.5, _HIGHEST_CHARGE)), 1)
-                if abs(distance - spacing) < _TOLERANCE * fwhm * mz_per_bin and spacing > _RESOLVED * fwhm * mz_per_bin:
-                    for place in (bins[low] - spacing / mz_per_bin, each.apex + spacing / mz_per_bin):
-                        extent += _mark(is_expected, place, max(_TOLERANCE * fwhm, 0.5)) / fwhm
-            known += 1
-    taken = 0
-    for k in range(known):
-        taken += is_expected[int(bins[k] + 0.5)]
-    share, vacant = min(taken / max(known, 1), _LARGEST_SHARE), max(extent - 2 * _TOLERANCE * taken, 0.0) + 5
-    if share >= _LEAST_SHARE and vacant / share < widths:
+
+def count_trials(components: Components, grid: Grid) -> Trials:
+    widths = len(grid) / grid.fwhm + _WIDTHS_PER_SPLIT * len(components)
+    known, is_expected = components["apex"][components["z"] > SURE], np.zeros(len(grid), bool)
+    _mark_next_isotopes(is_expected, known, grid.mz, grid.law)
+    taken = np.count_nonzero(is_expected[(known + 0.5).astype(np.intp)])
+    share = min(taken / max(len(known), 1), _LARGEST_SHARE)
+    vacant = max(np.count_nonzero(is_expected) / grid.fwhm - 2 * _TOLERANCE * taken, 0.0) + 5
+    if share >= 0.1 and vacant / share < widths:
         return Trials(is_expected, widths / (1 - share), vacant / share)
     return Trials(is_expected, widths, widths)
 
 
-@leaf
-def _mark(is_expected: Mask, place: float, reach: float) -> int:
-    """Returns how many bins are newly marked."""
-    added = 0
-    for j in range(max(math.ceil(place - reach), 0), min(math.floor(place + reach) + 1, len(is_expected))):
-        added += not is_expected[j]
-        is_expected[j] = True
-    return added
+@kernel
+def _mark_next_isotopes(is_expected: Mask, bins: Floats, mz: Floats, law: Floats) -> None:
+    """On both sides of each pair of peaks that lie a resolved isotope apart. Up to four patterns may interleave."""
+    places = np.empty(len(bins))
+    for high in range(len(bins)):
+        j, fwhm = min(int(bins[high]), len(mz) - 2), law[int(bins[high]) // ZONE]
+        step = mz[j + 1] - mz[j]
+        places[high], reach = mz[j] + (bins[high] - j) * step, max(_TOLERANCE * fwhm, 0.5)
+        for low in range(max(high - 4, 0), high):
+            distance = places[high] - places[low]
+            spacing = ISOTOPE_SPACING / max(int(min(ISOTOPE_SPACING / distance + 0.5, _HIGHEST_CHARGE)), 1)
+            if abs(distance - spacing) < _TOLERANCE * fwhm * step and spacing > 1.5 * fwhm * step:
+                for place in (bins[low] - spacing / step, bins[high] + spacing / step):
+                    for near in range(max(math.ceil(place - reach), 0), min(math.floor(place + reach) + 1, len(mz))):
+                        is_expected[near] = True

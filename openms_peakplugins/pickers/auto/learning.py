@@ -6,56 +6,65 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...estimation.first_look import first_look
-from ...estimation.noise import ZONE
+from ...estimation.first_look import GIVE_WIDTH, first_look
 from ...estimation.response import Response
 from ...estimation.shape import PeakShape
 from ...estimation.stripping import without_padding
 from ...estimation.summits import thresholded_summits
-from ...estimation.width import LEAST_SCATTER, WidthLaw, fit_width_law, law_through
+from ...estimation.width import LEAST_SCATTER, NARROWEST_FWHM, WidthLaw, fit_narrow_side, law_through
 from ...methods.signal import Signal
-from ...numerics.arrays import Floats, Mask, Records
-from .continuous import explain
-from .grid import Grid
+from ...numerics.arrays import Floats
+from .checks import doubts_about
+from .components import gaps_beside
+from .fitting import SpectrumFit
+from .grid import zone_of
 from .isotopes import SURE
-from .refit import Explanation
+from .neighbours import noise_colour
 from .settings import AutoSettings
-from .shape_samples import fitted_sample, neighbours, shape_from, thresholded_sample
+from .shape_samples import fitted_sample, shape_from, thresholded_sample
 from .window_fit import PRIOR_FREEDOM
 
 # Rounds of search in each pass. The first pass splits nothing, so that a tail is learned before it is taken for peaks.
-_PASSES = (0, 1, 2, 2, 2)
-# Learning ends when a pass changes neither the shape's area nor the widths by more than this share.
-_SETTLED = 0.03
-# Rough widths are not trusted to scatter less.
+_PASSES = (0, 1, 1, 1, 1)
+# Learning ends when a pass changes neither the shape's area nor the widths by more than the least scatter of widths.
+_SETTLED = LEAST_SCATTER
+# The survey's widths are good to about this much, as its scales are half an octave apart.
 _FIRST_SCATTER = 0.15
-# Widths count from this z on, if there are that many; and only if they are known to this share.
-_CLEAR_Z, _FEWEST_CLEAR, _MEASURED = 7.0, 8, 0.4
-# The ways to read an apex that are tried, and how many pairs of peaks must judge between them.
-_SHARPENINGS, _FEWEST_PAIRS = (0.0, -0.2, 0.2, 0.4), 100
+# The fit may move the law by this much in ln(FWHM) from the survey's, which sees only the tips of overlapping peaks and
+# is then up to a third too narrow.
+_LEEWAY = 0.4
+# The ways to read an apex that are tried: plain, averaged, and sharpened up to where the curvature would vanish.
+_SHARPENINGS = (0.0, -0.2, 0.2, 0.4)
 
 
 def learn(signals: Sequence[Signal], settings: AutoSettings) -> Response:
     signals = [without_padding(each) for each in signals]
-    response = first_look(signals)
+    response, anchors = first_look(signals)
     if settings.fixes_width:
-        response = replace(response, width=_given_width(signals, np.array(response.width.mz), settings))
+        response, anchors = _with_given_width(response, anchors, signals, settings), anchors[:0]
     if response.noise_kind == "thresholded":
+        # A lone scan keeps the Gaussian, which gives a Fourier peak's area within 6%.
+        if len(signals) == 1:
+            return response
         shape = shape_from(list(map(thresholded_sample, signals)), response.shape)
         return replace(response, shape=shape, sharpening=_steadiest_apex(signals))
-    if not settings.fixes_width:
-        response = replace(response, width=replace(response.width, scatter=max(response.width.scatter, _FIRST_SCATTER)))
+    surveyed = response.width
+    if len(anchors):
+        response = replace(response, width=replace(surveyed, scatter=max(surveyed.scatter, _FIRST_SCATTER)))
     for rounds in _PASSES:
-        trusting = _with_trusted_shape(response)
-        fits = [explain(each, trusting.tables, rounds) for each in signals]
-        shape = shape_from(
-            [fitted_sample(each, *fit, response) for each, fit in zip(signals, fits, strict=True)], response.shape
+        fits = [SpectrumFit(each, _with_trusted_shape(response)) for each in signals]
+        for fit in fits:
+            fit.search(rounds)
+        # Before the first split, blends would widen the law.
+        width = _width(fits, response.width, surveyed, anchors) if rounds and len(anchors) else response.width
+        before, response = (
+            response,
+            replace(response, shape=shape_from(list(map(fitted_sample, fits)), response.shape), width=width),
         )
-        width = response.width if settings.fixes_width else _width(signals, fits, response.width)
-        before, response = response, replace(response, shape=shape, width=width)
         if rounds and _change(before, response) < _SETTLED:
             break
-    return response
+    pulse = 0.0 if response.is_magnitude else float(np.median([fit.pulse or 0.0 for fit in fits]))
+    return replace(response, pulse=pulse, colour=noise_colour(fits), doubts=response.doubts or doubts_about(fits))
 
 
 def _with_trusted_shape(response: Response) -> Response:
@@ -70,34 +79,51 @@ def _change(before: Response, after: Response) -> float:
     return max(abs(after.shape.profile.value.sum() / before.shape.profile.value.sum() - 1), float(widths))
 
 
-def _given_width(signals: Sequence[Signal], knots: Floats, settings: AutoSettings) -> WidthLaw:
-    longest = max(signals, key=len)
-    step = longest.step_at(np.searchsorted(longest.mz, knots))
-    return law_through(knots, (settings.fwhm or np.abs(knots) / settings.resolving_power) / step, LEAST_SCATTER)
+def _with_given_width(
+    response: Response, anchors: Floats, signals: Sequence[Signal], settings: AutoSettings
+) -> Response:
+    longest, knots = max(signals, key=len), np.array(response.width.mz)
+    fwhm = settings.fwhm or np.abs(knots) / settings.resolving_power
+    points = fwhm / longest.step_at(np.searchsorted(longest.mz, knots))
+    law, doubts = law_through(knots, np.minimum(points, 1e9), LEAST_SCATTER), []
+    if np.median(points) < NARROWEST_FWHM / 2 or np.median(fwhm) > np.ptp(longest.mz) / 2:
+        doubts.append(f"the given width is {np.median(points):.2g} points, which cannot be a peak's; {GIVE_WIDTH}")
+    elif len(anchors) >= 10 and not 1 / 2 < (ratio := np.median(law.at(anchors) / response.width.at(anchors))) < 2:
+        doubts.append(f"the given width is {ratio:.2g} times that of the tallest maxima; {GIVE_WIDTH}")
+    return replace(response, width=law, doubts=tuple(doubts))
 
 
-def _width(signals: Sequence[Signal], fits: Sequence[tuple[Grid, Explanation]], before: WidthLaw) -> WidthLaw:
-    measured = []
-    for signal, (grid, known) in zip(signals, fits, strict=True):
-        peaks = known.components[~_is_under_narrower(known.components)]
-        peaks = peaks[(peaks["width_error"] < _MEASURED) & (peaks["z"] >= SURE)]
-        if np.count_nonzero(peaks["z"] > _CLEAR_Z) >= _FEWEST_CLEAR:
-            peaks = peaks[peaks["z"] > _CLEAR_Z]
-        nearest, error = peaks["apex"].astype(np.intp), peaks["width_error"]
-        law = grid.log_fwhm[nearest // ZONE]
-        deviation = np.log(peaks["fwhm"]) - law
-        # The fit drew each width towards the old law; this undoes that.
-        pull = error**2 * (PRIOR_FREEDOM + 1) / (PRIOR_FREEDOM * before.scatter**2 + deviation**2)
-        points = np.exp(law + np.clip(deviation * (1 + pull), -3, 3)) * grid.size[nearest // ZONE]
-        measured.append([signal.mz[grid.edges[nearest].astype(np.intp)], points, error])
-    mz, points, error = np.hstack(measured)
-    return fit_width_law(np.array(before.mz), mz, points, error) if len(mz) else before
+def _width(fits: Sequence[SpectrumFit], before: WidthLaw, surveyed: WidthLaw, anchors: Floats) -> WidthLaw:
+    """The law of the fitted widths, which stays near the `surveyed` one wherever that has `anchors`."""
+
+    def leeway(at: Floats) -> Floats:
+        apart = np.log(np.maximum(at, 1)[:, None] / np.maximum(anchors[:: len(anchors) // 200 + 1], 1))
+        return np.asarray(_LEEWAY + 1.5 * np.abs(apart).min(axis=1))
+
+    mz, points, error = np.hstack([_fitted_widths(fit, before.scatter) for fit in fits])
+    is_credible, knots = np.abs(np.log(points / surveyed.at(mz))) < leeway(mz) + 2 * _FIRST_SCATTER, np.array(before.mz)
+    if not is_credible.any():
+        return before
+    law = fit_narrow_side(knots, mz[is_credible], points[is_credible], error[is_credible])
+    # A few peaks can be fitted in many ways, so ten of them have half the leeway.
+    most = leeway(knots) * is_credible.sum() / (is_credible.sum() + 10)
+    change = np.clip(np.log(np.divide(law.points, surveyed.points)), -most, most)
+    return law_through(knots, surveyed.points * np.exp(change), law.scatter)
 
 
-def _is_under_narrower(peaks: Records) -> Mask:
-    """A skirt, or the outline of a cluster."""
-    others, distance = neighbours(peaks)
-    return np.asarray(((distance < peaks["fwhm"] / 2) & (others["fwhm"] < peaks["fwhm"] / 2)).any(axis=0))
+def _fitted_widths(fit: SpectrumFit, scatter: float) -> Floats:
+    """Rows of m/z, FWHM in points, and the error of its logarithm, of the strong peaks."""
+    peaks, grid = fit.components, fit.grid
+    # The noise that lifts a weak peak over the threshold also narrows it.
+    is_good = (peaks["width_error"] < 0.4) & (peaks["z"] >= max(SURE, min(peaks["z"].max(initial=0) / 4, 3 * SURE)))
+    peaks, is_crowded = peaks[is_good], (gaps_beside(peaks) < 2 * peaks["fwhm"])[is_good]
+    zone, error = zone_of(peaks["apex"]), peaks["width_error"]
+    deviation = np.log(peaks["fwhm"]) - grid.log_fwhm[zone]
+    # The fit drew each width towards the old law; this undoes that.
+    pull = error**2 * (PRIOR_FREEDOM + 1) / (PRIOR_FREEDOM * scatter**2 + deviation**2)
+    points = grid.law[zone] * np.exp(np.clip(deviation * (1 + pull), -3, 3)) * grid.size[zone]
+    # In a crowd, width trades against the neighbours' heights and the baseline.
+    return np.array([grid.mz[peaks["apex"].astype(np.intp)], points, np.hypot(error, 2 * _FIRST_SCATTER * is_crowded)])
 
 
 def _steadiest_apex(signals: Sequence[Signal]) -> float:
@@ -116,6 +142,7 @@ def _steadiest_apex(signals: Sequence[Signal]) -> float:
         move = move[:, np.abs(move.mean(axis=0)) < 0.25]
         if move.size:
             moves.append(np.abs(move - np.median(move, axis=1, keepdims=True)))
-    if sum(each.shape[1] for each in moves) < _FEWEST_PAIRS:
+    # A hundred pairs know their mean move to 7%.
+    if sum(each.shape[1] for each in moves) < 100:
         return 0.0
     return _SHARPENINGS[np.argmin(np.hstack(moves).mean(axis=1))]

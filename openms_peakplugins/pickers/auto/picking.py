@@ -1,106 +1,113 @@
 """Picking one spectrum with what was learned of its group, or alone."""
 
 import math
-from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
-from ...estimation.first_look import first_look
-from ...estimation.noise import SPARSE_KINDS
+from ...estimation.first_look import MAY_BE_IONS, NO_PEAKS
 from ...estimation.response import Response
-from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, without_padding, zero_share
-from ...methods.peaks import Curves, Peaks
-from ...methods.signal import Signal, clean
-from .continuous import pick_continuous
+from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, zero_share
+from ...estimation.survey import survey
+from ...estimation.zones import quantile
+from ...methods.peaks import Peaks
+from ...methods.signal import Signal
+from ...numerics.arrays import Floats
+from .clear_maxima import CLEAR
+from .fitting import SpectrumFit
 from .learning import learn
+from .peak_list import peak_list
 from .results import COLUMNS, EXTRA_COLUMNS, Picked
 from .settings import AutoSettings
 from .thresholded import pick_thresholded
 
-# Widths that are off the law by more than this ratio, and by this many standard errors on top, need a law of their own.
-_UNLIKE_WIDTH, _STANDARD_ERRORS = math.log(1.4), 3.0
-# Summits are measured without a model, and scatter at least this much.
-_SUMMIT_SCATTER = 0.35
-_FEWEST_PEAKS = 3
+# Widths that are off the law by more than this ratio need a law of their own. Drift within a run stays under 1.2.
+_UNLIKE_WIDTH = 1.4
 
-THRESHOLDED_NOTE = (
-    "the instrument has removed the noise, so every peak that it kept is reported: 'fdr' has no effect, and q-values "
-    "only rank the peaks"
-)
 UNLIKE_NOTE = "its noise or peak width is unlike the rest of its scan group, so it was learned alone"
+FDR_NOTE = "'fdr' has no effect, since every resolved maximum of such scans is kept; set 'keep' to significant"
 
 
 def detect(signal: Signal, settings: AutoSettings) -> Peaks:
-    if (like := _with_its_noise(signal)) is not None:
-        picked, response = _pick(like, settings), cast(Response, like.response)
-        if settings.fixes_width or _has_same_width(picked, response):
-            return _to_peaks(picked, response, (), settings)
-    return _to_peaks(*_pick_alone(signal, settings), settings)
-
-
-def _with_its_noise(signal: Signal) -> Signal | None:
-    """The signal with its group's response, or None if that cannot serve its kind of noise."""
-    if (given := signal.response) is None:
-        return None
-    if given.noise_kind in SPARSE_KINDS:
-        return signal
-    if given.noise_kind == "thresholded":
-        # A narrow scan may be little more than one long island.
-        beyond = max(len(signal.mz) - LONGEST_ISLAND * max(given.width.points), 0)
-        return signal if count_zeros(signal.intensity)[0] > SOME_ZEROS * beyond else None
-    if zero_share([trace := without_padding(signal)]) < MANY_ZEROS:
-        return signal
-    if given.noise_kind != "trace":
-        return None
-    # Where few ions arrive, a TOF's trace breaks up into single counts. Its peaks stay what they were.
-    kind = first_look([trace], given.width).noise_kind
-    return replace(signal, response=replace(given, noise_kind=kind)) if kind in SPARSE_KINDS else None
-
-
-def _pick_alone(signal: Signal, settings: AutoSettings) -> tuple[Picked, Response, tuple[str, ...]]:
-    given = signal.response
-    if given is not None and given.noise_kind == "thresholded":
-        signal = clean(signal.mz[signal.measured], signal.intensity[signal.measured])
+    given: Response | None = signal.response
+    if given is not None and _has_same_noise(signal, given):
+        peaks, is_alike = _pick(signal, given, settings)
+        if is_alike or settings.fixes_width:
+            return peaks
     own = learn([signal], settings)
-    return _pick(replace(signal, response=own), settings), own, (UNLIKE_NOTE,) if given not in (None, own) else ()
+    peaks = _pick(signal, own, settings)[0]
+    return peaks if given in (None, own) else peaks.with_notes(UNLIKE_NOTE)
 
 
-def _pick(signal: Signal, settings: AutoSettings) -> Picked:
-    """With the response that the signal carries."""
-    response = cast(Response, signal.response)
+def _has_same_noise(signal: Signal, response: Response) -> bool:
+    """One model serves all spectra of counted ions. A Fourier spectrum has its zeros or has none."""
     if response.noise_kind == "thresholded":
-        return pick_thresholded(signal.mz, signal.intensity, response.tables)
-    return pick_continuous(without_padding(signal), response.tables, settings.fdr, not settings.fixes_width)
+        # A narrow scan may be little more than one long island.
+        beyond = max(len(signal) - LONGEST_ISLAND * max(response.width.points), 0)
+        return count_zeros(signal.intensity)[0] > SOME_ZEROS / 4 * beyond
+    return not response.is_magnitude or zero_share([signal]) < MANY_ZEROS
 
 
-def _has_same_width(picked: Picked, response: Response) -> bool:
-    if picked.clear_peaks < _FEWEST_PEAKS:
-        return not picked.is_mostly_baseline
-    error = max(response.width.scatter, _SUMMIT_SCATTER) / math.sqrt(picked.clear_peaks)
-    return abs(picked.drift) < _UNLIKE_WIDTH + _STANDARD_ERRORS * error
+def _pick(signal: Signal, response: Response, settings: AutoSettings) -> tuple[Peaks, bool]:
+    """Also whether the peaks are as wide as the response has them."""
+    kind, keeps_all = response.noise_kind, settings.keep == "all"
+    if settings.keep == "auto":
+        keeps_all = kind == "thresholded" or (signal.is_gathered and zero_share([signal]) > MANY_ZEROS)
+    if kind == "thresholded":
+        picked, ratios = pick_thresholded(signal, response, settings.fdr, keeps_all)
+    else:
+        fit = SpectrumFit(signal, response)
+        # Peaks that are far too wide for the law pass for humps, or for baseline.
+        lost = fit.summits.humps + len(fit.summits.peaks) - len(fit.components)
+        ratios = np.append(fit.width_ratios(), np.full(max(lost, 0), np.inf))
+        if (
+            len(fit.summits.peaks) < 3
+            and not keeps_all
+            and fit.background.signal.max() > 5 * CLEAR * fit.height_noise().min()
+        ):
+            ratios = _surveyed_ratios(signal, response)
+        if not settings.fixes_width:
+            fit.follow_drift()
+        fit.search()
+        picked = peak_list(fit, settings.fdr, keeps_all)
+        # Where few ions arrive, a TOF's trace breaks up into single counts. Only its description changes.
+        kind = "sparse counts" if kind == "trace" and fit.grid.has_islands else kind
+    return _to_peaks(picked, response, kind, settings, keeps_all), _are_alike(ratios, response.width.scatter)
 
 
-def _to_peaks(picked: Picked, response: Response, notes: tuple[str, ...], settings: AutoSettings) -> Peaks:
-    columns, notes = picked.columns, settings.notes + notes
+def _surveyed_ratios(signal: Signal, response: Response) -> Floats:
+    """Peaks that are far too narrow for the law pass for single ions, but not in the survey."""
+    peaks = survey([signal]).peaks
+    return np.asarray(peaks["fwhm"] / response.width.at(peaks["mz"]))
+
+
+def _are_alike(ratios: Floats, scatter: float) -> bool:
+    """Whether widths agree with the law. Blends are wider, so only the narrowest tenth can call it too narrow."""
+    if len(ratios) < 3:
+        return True
+    limit = _UNLIKE_WIDTH * math.exp(3 * max(scatter, 1 / 3) / math.sqrt(len(ratios)))
+    return quantile(ratios, 0.5) > 1 / limit and quantile(ratios, 0.1) < limit
+
+
+def _to_peaks(picked: Picked, response: Response, kind: str, settings: AutoSettings, keeps_all: bool) -> Peaks:
+    # Where every maximum is kept, it does not matter that they may all be single ions.
+    doubts = tuple(each for each in response.doubts if not (keeps_all and each in (NO_PEAKS, MAY_BE_IONS)))
+    columns, notes = picked.columns, settings.notes + doubts
+    if keeps_all and settings.fdr != AutoSettings.fdr:
+        notes += (FDR_NOTE,)
     if settings.signal_to_noise:
-        columns = np.ascontiguousarray(columns[:, columns[COLUMNS.index("snr")] >= settings.signal_to_noise])
-    mz, height, area, fwhm, snr, start, end, *extra = columns
-    learned: dict[str, float | str] = {"noise_kind": response.noise_kind, "noise": picked.noise}
+        columns = columns[:, columns[COLUMNS.index("snr")] >= settings.signal_to_noise]
+    mz, height, area, fwhm, snr, start, end, *extra = np.ascontiguousarray(columns)
+    learned: dict[str, float | str] = {"noise_kind": kind, "noise": picked.noise}
+    learned["self_check"] = "failed" if doubts else "passed"
     if len(mz):
-        shape = response.tables.outline
+        shape = response.outline
         learned |= {
-            "resolving_power": picked.resolving_power,
+            "resolving_power": quantile(np.abs(mz) / fwhm, 0.5),
             "width_scatter": response.width.scatter,
             "shape_asymmetry": shape.sigma_right / shape.sigma_left,
             "shape_beta_left": shape.beta_left,
             "shape_beta_right": shape.beta_right,
             "shape_error": response.shape.core_error,
         }
-    if response.noise_kind == "thresholded":
-        notes, curves = (*notes, THRESHOLDED_NOTE), None
-    else:
-        curves = Curves(*picked.curves)
-    return Peaks(
-        mz, height, area, fwhm, snr, start, end, dict(zip(EXTRA_COLUMNS, extra, strict=True)), learned, notes, curves
-    )
+    named = dict(zip(EXTRA_COLUMNS, extra, strict=True))
+    return Peaks(mz, height, area, fwhm, snr, start, end, named, learned, notes, picked.curves)

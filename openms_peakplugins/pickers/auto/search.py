@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...estimation.noise import ZONE, Noise
 from ...estimation.shape import Profile
-from ...numerics.arrays import Floats, Indices, Mask, leaf, plain, subkernel
+from ...estimation.zones import ZONE
+from ...numerics.arrays import Floats, Indices, Mask, kernel, leaf, plain, subkernel
 from ...numerics.least_squares import Fit, variance_of_sum
 from ...numerics.passes import filled
 from ...numerics.ranks import argmin
@@ -28,12 +28,21 @@ from .window_fit import (
     width_precision,
 )
 
-_LARGEST_GROUP, MOST_SPLITS = 5, 2
-# In FWHM: how close two components must be to be fitted together.
+# The fit's time grows with the cube of this. Six finds no more of the reference sets' peaks.
+_LARGEST_GROUP = 5
+# What a group may gain in one sweep. Later sweeps can split again.
+MOST_SPLITS = 2
+# In FWHM: components further apart share under 1% of their information, and are fitted apart.
 _COUPLING = 2.0
-# From these multiples of the threshold on, the height's standard error is test enough: with a neighbour within one
-# FWHM that could take its place, and without.
-_BEYOND_DOUBT_BESIDE, _BEYOND_DOUBT_ALONE = 2.0, 1.3
+# In FWHM: two peaks this close differ by under 1% from one wider peak.
+_UNRESOLVABLE = 0.4
+# From this multiple of the threshold on, the height's standard error is test enough. Below it, that disagrees with the
+# likelihood ratio on the reference sets.
+_BEYOND_DOUBT = 1.3
+# The same for a component with a neighbour within one FWHM, which could take its place.
+_BEYOND_DOUBT_BESIDE = 2.0
+# Over the 20 bins of a peak, noise gives a mean square above this once in 200 times.
+_CHANCE_MISFIT = 2.0
 _VARIANCE_PER_FWHM = 1 / (8 * math.log(2))
 
 
@@ -43,16 +52,20 @@ class Problem(NamedTuple):
     Attributes:
         signal: each bin's intensity above the baseline.
         curve, shape_error: the sum of the components, and how far the signal may stray from it. A sweep updates both.
-        baseline_error, law: by zone.
-        threshold: for each bin, the z that a component needs in unskewed noise; `split_threshold`, that of a split.
+        summit: around each clear maximum of the signal, how far it rises over its valleys; infinite elsewhere.
+        floor, gain, baseline_error, law, widest: by zone; see `Window`.
+        threshold: for each bin, the z that a component needs; `split_threshold`, that of a split.
     """
 
     signal: Floats
     curve: Floats
     shape_error: Floats
-    noise: Noise
+    summit: Floats
+    floor: Floats
+    gain: Floats
     baseline_error: Floats
     law: Floats
+    widest: Floats
     scatter: float
     threshold: Floats
     split_threshold: float
@@ -60,14 +73,7 @@ class Problem(NamedTuple):
     error_profile: Profile
 
 
-@leaf
-def threshold_at(threshold: Floats, noise: Noise, apex: float) -> float:
-    """The inverse of `significance.unskewed`."""
-    z = threshold[int(apex + 0.5)]
-    return z + noise.skew[int(apex) // ZONE] * z**2 / 6
-
-
-@subkernel
+@kernel
 def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -> Components:
     """Refine components that are sorted by apex, group by group; each group may gain `splits` more.
 
@@ -132,7 +138,7 @@ def _end_of_group(components: Components, first: int) -> int:
 @subkernel
 def _open_window(unknowns: Floats, problem: Problem, spans: Indices) -> Window:
     """Take the components out of the curves, and give the bins around them."""
-    curve, (floor, gain, _) = problem.curve, problem.noise
+    curve, floor, gain = problem.curve, problem.floor, problem.gain
     start, stop = len(curve), 0
     for at in range(0, len(unknowns) - BASELINE_TERMS, 3):
         margin = BEARING * math.exp(unknowns[at + LOG_FWHM]) + 1
@@ -149,8 +155,9 @@ def _open_window(unknowns: Floats, problem: Problem, spans: Indices) -> Window:
     for j in range(len(target)):
         target[j], precision[j] = signal[j] - fitted[j], 1 / math.sqrt(precision[j])
     return Window(
-        start, target, precision, problem.law, problem.scatter, baseline_error / len(target), problem.profile, spans
-    )
+        start, target, precision, problem.law, problem.widest, problem.scatter, baseline_error / len(target),
+        problem.profile, spans,
+    )  # fmt: skip
 
 
 @subkernel
@@ -159,7 +166,8 @@ def _split(whole: Fit, window: Window, threshold: float) -> Floats:
     worst, most = -1, threshold**2 / 2
     for at in range(0, len(whole.unknowns) - BASELINE_TERMS, 3):
         misfit = _misfit(whole, window, at)
-        if misfit > most:
+        is_wide = whole.unknowns[at + LOG_FWHM] > law_at(window, whole.unknowns[at + APEX]) + 0.3
+        if misfit > most and (is_wide or window.baseline_error < 0.05 * whole.unknowns[at + HEIGHT]):
             worst, most = at, misfit
     if worst < 0:
         return whole.unknowns
@@ -192,22 +200,46 @@ def _prune(fit: Fit, window: Window, problem: Problem, rows: Components) -> Fit:
     """Drop components, the most doubtful first, until all reach the threshold; their z go to `rows`."""
     while True:
         count = len(fit.unknowns) // 3
-        margin = np.empty(count)
+        margin, misfit = np.empty(count), np.empty(count)
         for k in range(count):
             at = 3 * k
-            rows[k].z = fit.unknowns[at + HEIGHT] / math.sqrt(variance_of_sum(fit.lower, at, at, 0.0))
-            margin[k] = rows[k].z / threshold_at(problem.threshold, problem.noise, fit.unknowns[at + APEX])
+            misfit[k] = _excess_misfit(fit, window, at)
+            rows[k].z = fit.unknowns[at + HEIGHT] / math.sqrt(misfit[k] * variance_of_sum(fit.lower, at, at, 0.0))
+            margin[k] = rows[k].z / problem.threshold[int(fit.unknowns[at + APEX] + 0.5)]
         for _ in range(count):
             k = argmin(margin)
             at, least, margin[k] = 3 * k, margin[k], np.inf
-            if least < (_BEYOND_DOUBT_ALONE if _heir(fit.unknowns, at) < 0 else _BEYOND_DOUBT_BESIDE):
+            j, gap = int(fit.unknowns[at + APEX] + 0.5), _gap_to_heir(fit.unknowns, at)
+            if gap > 1.5 * _UNRESOLVABLE and fit.unknowns[at + HEIGHT] > problem.summit[j] / 2:
+                rows[k].z = max(rows[k].z, problem.threshold[j])
+            elif gap < _UNRESOLVABLE or least < (_BEYOND_DOUBT_BESIDE if gap < 1 else _BEYOND_DOUBT):
                 without = solve(_without(fit.unknowns, at), window, len(window.target), *CONVERGENCE)
-                rows[k].z = math.sqrt(max(_evidence(fit, without, window, problem), 0.0))
-                if rows[k].z < threshold_at(problem.threshold, problem.noise, fit.unknowns[at + APEX]):
+                rows[k].z = math.sqrt(max(_evidence(fit, without, window, problem), 0.0) / misfit[k])
+                if gap < _UNRESOLVABLE or rows[k].z < problem.threshold[j]:
                     fit = without
                     break
         else:
             return fit
+
+
+@leaf
+def _excess_misfit(fit: Fit, window: Window, at: int) -> float:
+    """At least 1. Where the model is wrong, as at the rim of a dip, its residual is the noise that counts."""
+    apex, reach = fit.unknowns[at + APEX] - window.start, BEARING * math.exp(fit.unknowns[at + LOG_FWHM])
+    first, stop, total = max(int(apex - reach), 0), min(int(apex + reach) + 2, len(fit.residual)), 0.0
+    for j in range(first, stop):
+        total += (window.precision[j] * fit.residual[j]) ** 2
+    return max(total / (stop - first) - _CHANCE_MISFIT + 1, 1.0)
+
+
+@leaf
+def _gap_to_heir(unknowns: Floats, own: int) -> float:
+    """In the FWHM of the narrower one; infinite without an heir."""
+    heir = _heir(unknowns, own)
+    if heir < 0:
+        return np.inf
+    fwhm = math.exp(min(unknowns[own + LOG_FWHM], unknowns[heir + LOG_FWHM]))
+    return abs(unknowns[own + APEX] - unknowns[heir + APEX]) / fwhm
 
 
 @leaf
@@ -242,18 +274,15 @@ def _without(unknowns: Floats, dropped: int) -> Floats:
 
 @subkernel
 def _evidence(full: Fit, reduced: Fit, window: Window, problem: Problem) -> float:
-    """The misfit that a component removes, under the noise that there would be without it."""
-    evidence, shape_error, (floor, gain, _) = (
-        reduced.cost - full.cost,
-        filled(len(window.target), 0.0),
-        problem.noise,
-    )
+    """The misfit that a component removes. As in `noise.deviate`, the noise is the mean of that with and without it."""
+    evidence, shape_error = reduced.cost - full.cost, filled(len(window.target), 0.0)
     draw(reduced.unknowns, 1.0, shape_error, window.start, problem.error_profile)
     for j in range(len(window.target)):
-        at = window.start + j
-        variance = floor[at // ZONE] + gain[at // ZONE] * max(problem.signal[at] - reduced.residual[j], 0.0)
-        weight = 1 / (variance + (problem.shape_error[at] + shape_error[j]) ** 2)
-        evidence += (reduced.residual[j] ** 2 - full.residual[j] ** 2) * (weight - window.precision[j] ** 2)
+        at, deviation = window.start + j, 0.0
+        floor = problem.floor[at // ZONE] + (problem.shape_error[at] + shape_error[j]) ** 2
+        for residual in (full.residual[j], reduced.residual[j]):
+            deviation += math.sqrt(floor + problem.gain[at // ZONE] * max(problem.signal[at] - residual, 0.0)) / 2
+        evidence += (reduced.residual[j] ** 2 - full.residual[j] ** 2) * (deviation**-2 - window.precision[j] ** 2)
     return evidence
 
 

@@ -26,8 +26,13 @@ class HiResNoiseSettings(Settings):
 @dataclass(frozen=True)
 class AutoSettings(PickerSettings):
     fdr: float = setting(0.02, "False discovery rate: the share of false peaks that you accept.", low=1e-9, high=0.5)
+    keep: Literal["auto", "significant", "all"] = setting(
+        "auto",
+        "Report the peaks that are significant at 'fdr', or all resolved maxima, each with its q-value. Auto keeps "
+        "all of thresholded FT scans, and of MS2 scans and pixels that come as islands between zeros.",
+    )
     fwhm: float = setting(
-        0.0, "Peak width at half height, the same everywhere; 0 learns it.", unit="m/z", low=0, advanced=True
+        0.0, "Peak width at half height, the same everywhere; 0 learns it.", unit="m/z", low=0, high=1e6, advanced=True
     )
     resolving_power: float = setting(
         0.0, "m/z over peak width at half height, the same everywhere; 0 learns it.", low=0, high=1e9, advanced=True
@@ -51,14 +56,15 @@ class AutoSettings(PickerSettings):
     def has_fwhm_first(self) -> bool:
         return self.report_FWHM and self.report_FWHM_unit == "absolute"
 
+    def has_effect(self, key: str) -> bool:
+        return all(each.description != _NO_EFFECT for each in self.parameters() if each.key == key)
+
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """A warning if a parameter without effect was changed."""
         values = self.to_values()
         idle = [
-            each.key
-            for each in self.parameters()
-            if each.description == _NO_EFFECT and values[each.key] != each.default
+            each.key for each in self.parameters() if values[each.key] != each.default and not self.has_effect(each.key)
         ]
         return (f"these parameters of PeakPickerHiRes have no effect: {', '.join(idle)}",) if idle else ()
 

@@ -1,58 +1,34 @@
 """From a peak's z to the share of false peaks among those at least as strong."""
 
-import math
-
 import numpy as np
 
-from ...numerics.arrays import Floats, leaf, subkernel
-from ...numerics.ranks import argsort
+from ...numerics.arrays import Floats
 
-# Rice's formula for noise seen through a peak-shaped filter: maxima above z, per FWHM, are this times exp(-z^2 / 2),
-# and for the magnitude of complex noise that times z as well.
-_GAUSSIAN_RATE, _MAGNITUDE_RATE = 0.3, 0.71
-# The formula holds from about here on.
+# Rice's formula for noise seen through a peak-shaped filter: maxima above z, per FWHM, are this times exp(-z^2 / 2).
+_GAUSSIAN_RATE = 0.3
+# For the magnitude of complex noise it is this, times z as well.
+_MAGNITUDE_RATE = 0.71
+# The formula holds from about here on, where it gives one maximum in 50 FWHM.
 LOWEST_Z = 2.3
 
 
-@leaf
-def false_per_fwhm(z: float, is_magnitude: bool) -> float:
+def false_per_fwhm(z: Floats, is_magnitude: bool) -> Floats:
     """How many maxima of this `z` or more noise alone gives."""
-    return (_MAGNITUDE_RATE * max(z, 1.0) if is_magnitude else _GAUSSIAN_RATE) * math.exp(-min(z**2 / 2, 200.0))
+    rate = _MAGNITUDE_RATE * np.maximum(z, 1.0) if is_magnitude else _GAUSSIAN_RATE
+    return np.asarray(rate * np.exp(-np.minimum(np.maximum(z, 0.0) ** 2 / 2, 200.0)))
 
 
-@leaf
+_Z = np.linspace(20.0, LOWEST_Z, 400)
+_LOG_RATES = {is_magnitude: np.log(false_per_fwhm(_Z, is_magnitude)) for is_magnitude in (False, True)}
+
+
 def z_for(rate: float, is_magnitude: bool) -> float:
     """The inverse of `false_per_fwhm`."""
-    z = LOWEST_Z
-    for _ in range(4):
-        z = math.sqrt(max(z**2 + 2 * math.log(false_per_fwhm(z, is_magnitude) / rate), LOWEST_Z**2))
-    return z
+    return float(np.interp(np.log(rate), _LOG_RATES[is_magnitude], _Z))
 
 
-@subkernel
 def q_values(expected_false: Floats) -> Floats:
     """Benjamini and Hochberg's step-up, with expected counts of false peaks in place of p-values."""
-    q = np.empty(len(expected_false))
-    for k in range(len(q)):
-        q[k] = math.log(expected_false[k])  # which spreads them evenly, and so sorts faster
-    order, lowest = argsort(q), 1.0
-    for rank in range(len(order), 0, -1):
-        lowest = q[order[rank - 1]] = min(lowest, expected_false[order[rank - 1]] / rank)
-    return q
-
-
-@leaf
-def count_discoveries(expected_false: Floats, fdr: float) -> int:
-    """How many `q_values` would be at most `fdr`, without sorting: the most peaks that all bear out their own count."""
-    count, before = len(expected_false), -1
-    while count != before:
-        count, before = 0, count
-        for k in range(len(expected_false)):
-            count += expected_false[k] <= fdr * before
-    return count
-
-
-@leaf
-def unskewed(z: float, skew: float) -> float:
-    """The Gaussian deviate g that is as rare as `z` is in skewed noise: z = g + skew * g^2 / 6 (Cornish and Fisher)."""
-    return 2 * z / (1 + math.sqrt(1 + 2 * skew * z / 3))
+    order, q = np.argsort(-expected_false), np.empty(len(expected_false))
+    q[order] = np.minimum.accumulate(expected_false[order] / np.arange(len(order), 0, -1))
+    return np.minimum(q, 1.0)

@@ -1,42 +1,76 @@
-"""Picking a spectrum whose noise the instrument has cut away: what it kept is reported, less side lobes and spikes."""
+"""Picking a Fourier spectrum whose noise the instrument has cut away: what it kept, less side lobes and spikes."""
 
 import math
 
 import numpy as np
 
-from ...estimation.noise import ZONE
-from ...estimation.response import Tables
-from ...estimation.stripping import SHORTEST_ISLAND
+from ...estimation.response import Response
+from ...estimation.side_lobes import Maxima, are_lobes
 from ...estimation.summits import thresholded_summits
-from ...numerics.arrays import Floats, kernel
+from ...estimation.zones import ZONE
+from ...methods.signal import Signal
+from ...numerics.arrays import Floats, kernel, leaf
 from ...numerics.ranks import quantile
-from .components import COMPONENT, describe
-from .grid import expected_fwhm, step_at
-from .results import Picked, resolving_power, to_columns
-from .safety_net import CLEAR, width_drift, without_side_lobes
-from .significance import false_per_fwhm, q_values
+from .clear_maxima import CLEAR
+from .components import COMPONENT, Components, describe
+from .results import Picked, to_columns
+from .significance import false_per_fwhm, q_values, z_for
+
+
+def pick_thresholded(signal: Signal, response: Response, fdr: float, keeps_all: bool) -> tuple[Picked, Floats]:
+    """Also the widths of the clear peaks over the law."""
+    law = np.array(response.width.mz), np.log(response.width.points)
+    peaks, noise, ratios, agreement, lowest, count, widths = _kept(
+        signal.mz, signal.intensity, *law, np.array(response.lobes), response.sharpening
+    )
+    # The noise is gone, so it is taken to be as large as it can be: the lowest maxima are all its own.
+    q = q_values(widths * false_per_fwhm(peaks["z"] * (z_for(count / widths, True) / lowest), True))
+    columns = to_columns(peaks, noise, q, agreement, signal.mz, response.outline)
+    picked = Picked(columns if keeps_all else columns[:, q <= fdr], float(noise[len(q) // 2]) if len(q) else 0.0, None)
+    return picked, ratios[peaks["z"] > 2 * CLEAR]
 
 
 @kernel
-def pick_thresholded(mz: Floats, y: Floats, tables: Tables) -> Picked:
-    summits, level, _ = thresholded_summits(y, tables.sharpening)
-    summits = without_side_lobes(summits, mz, tables)
-    peaks, noise, false = np.empty(len(summits), COMPONENT), np.empty(len(summits)), np.empty(len(summits))
-    count, widths, widest_spike = 0, 1.0, SHORTEST_ISLAND * math.exp(quantile(tables.law_log_points, 1.0))
-    if len(summits):
-        middle = summits[len(summits) // 2]
-        widths += (mz[-1] - mz[0]) / (expected_fwhm(tables, mz[middle.top]) * step_at(mz, middle.apex))
-    for k in range(len(summits)):
-        each, noise[count] = summits[k], level[summits[k].top // ZONE]
-        z = each.height / noise[count]
-        is_spike = each.fwhm < widest_spike and z < CLEAR
-        is_spike = is_spike and each.fwhm < SHORTEST_ISLAND * expected_fwhm(tables, mz[each.top])
-        if z > 1 and not is_spike:
-            describe(peaks[count], each.height, each.apex, each.fwhm, z)
-            false[count] = widths * false_per_fwhm(z, False)
-            count += 1
-    columns = to_columns(peaks[:count], noise, q_values(false[:count]), 1.0, mz, tables.outline)
-    drift, clear_peaks = width_drift(summits, mz, tables)
-    return Picked(
-        columns, np.empty((3, 0)), quantile(noise[:count], 0.5), resolving_power(columns), drift, clear_peaks, False
+def _kept(
+    mz: Floats, y: Floats, law_mz: Floats, law: Floats, lobes: Floats, sharpening: float
+) -> tuple[Components, Floats, Floats, Floats, float, int, float]:
+    """The peaks in points, and for each its noise, its width over the law, and its agreement with that. Then the z of
+    the threshold, how many maxima are hardly above it, and the spectrum's extent in FWHM.
+    """
+    summits, level, _ = thresholded_summits(y, sharpening)
+    size, knot, widths = len(summits), 0, 1.0
+    maxima, ratios, alone = (
+        Maxima(np.empty(size), np.empty(size), np.empty(size), np.empty(size)),
+        np.empty(size),
+        np.empty(size),
     )
+    islands = 0
+    for k in range(size):
+        each, top = summits[k], summits[k].top
+        while knot < len(law) - 2 and law_mz[knot + 1] < mz[top]:
+            knot += 1
+        share = min(max((mz[top] - law_mz[knot]) / (law_mz[knot + 1] - law_mz[knot]), 0.0), 1.0)
+        points = math.exp(law[knot] + share * (law[knot + 1] - law[knot]))
+        maxima.place[k], maxima.height[k], maxima.noise[k] = mz[top], each.height, level[top // ZONE]
+        maxima.fwhm[k], ratios[k] = points * min(mz[top + 1] - mz[top], mz[top] - mz[top - 1]), each.fwhm / points
+        widths += (mz[top] - maxima.place[max(k - 1, 0)]) / maxima.fwhm[k]
+        alone[islands] = each.height / maxima.noise[k]
+        islands += y[each.first] == 0 == y[each.last]
+    # What is lower than all that stands alone came along on the flank of a peak, and is under the threshold.
+    lowest, is_lobe = max(quantile(alone[:islands], 0.02), 1.0), are_lobes(maxima, lobes)
+    peaks, agreement, count, marginal = np.empty(size, COMPONENT), np.empty(size), 0, 1
+    for k in range(size):
+        z = maxima.height[k] / maxima.noise[k]
+        # A transform cannot make a peak of half the width.
+        if not is_lobe[k] and (z > CLEAR or (z > 0.9 * lowest and ratios[k] > 0.5)):
+            describe(peaks[count], maxima.height[k], summits[k].apex, summits[k].fwhm, z)
+            maxima.noise[count], ratios[count], agreement[count] = maxima.noise[k], ratios[k], _agreement(ratios[k], z)
+            # Of the noise maxima above a threshold, about nine in ten are within 15% of it.
+            count, marginal = count + 1, marginal + (z < 1.15 * lowest)
+    return peaks[:count], maxima.noise[:count], ratios[:count], agreement[:count], lowest, marginal, widths
+
+
+@leaf
+def _agreement(ratio: float, z: float) -> float:
+    """No shape is fitted, but a peak that strays from it has another width: half again as wide halves the quality."""
+    return 1 / (1 + (max(abs(ratio - 1) - 3 / z, 0.0) / 0.5) ** 2)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...estimation.noise import ZONE
 from ...estimation.shape import Profile
+from ...estimation.zones import ZONE
 from ...numerics.arrays import Floats, Indices, leaf, plain
 from ...numerics.least_squares import levenberg_marquardt
 from .components import add_peak, read_table, table_place, table_stride
@@ -14,10 +14,10 @@ from .components import add_peak, read_table, table_place, table_stride
 # A window's unknowns are these three for each component, then a level and a tilt of the baseline.
 BASELINE_TERMS = 2
 HEIGHT, APEX, LOG_FWHM = range(3)
-# Degrees of freedom of the Student prior on ln(width): a peak may leave the law if the data insist.
+# Degrees of freedom of the Student prior on ln(width): the usual choice for robust fits.
 PRIOR_FREEDOM = 4.0
-# A component's width over the law's. What is wider is baseline.
-NARROWEST, WIDEST = 0.35, 10.0
+# The least width of a component over the law's: a bin and a half.
+NARROWEST = 0.25
 # One step moves an apex by at most this many FWHM, and ln(width) by as much; beyond that a peak is far from linear.
 _LONGEST_STEP = 0.45
 # In FWHM: the bins this near a component bear on it. A Gaussian has fallen to 1e-4 there.
@@ -30,6 +30,7 @@ class Window(NamedTuple):
     Attributes:
         precision: one over each bin's standard deviation.
         law: ln(FWHM) that is expected in each zone of the spectrum, give or take `scatter`.
+        widest: the largest ln(FWHM) in each zone.
         baseline_error: how far the baseline may move here.
         spans: room for the bins that each component bears on.
     """
@@ -38,6 +39,7 @@ class Window(NamedTuple):
     target: Floats
     precision: Floats
     law: Floats
+    widest: Floats
     scatter: float
     baseline_error: float
     profile: Profile
@@ -162,7 +164,7 @@ def _move(unknowns: Floats, window: Window, step: Floats) -> None:
         law = law_at(window, apex)
         step[at + HEIGHT] = max(unknowns[at + HEIGHT] + step[at + HEIGHT], unknowns[at + HEIGHT] / 10)
         step[at + APEX] = apex
-        step[at + LOG_FWHM] = max(min(max(log_fwhm, law + math.log(NARROWEST)), law + math.log(WIDEST)), 0.0)
+        step[at + LOG_FWHM] = max(min(max(log_fwhm, law + math.log(NARROWEST)), window.widest[int(apex) // ZONE]), 0.0)
 
 
 solve = levenberg_marquardt(_evaluate, _linearise, _move)

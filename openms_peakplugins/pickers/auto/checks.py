@@ -1,0 +1,68 @@
+"""The self-check: does the fit of a scan group's sample agree with what needs no model?
+
+Each limit is beyond what 99% of the sound runs give, among the random instruments and real runs of docs/accuracy.md.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...estimation.first_look import GIVE_WIDTH
+from ...numerics.arrays import Floats
+from .components import Components, distance_to, gaps_beside
+from .fitting import SpectrumFit
+from .peak_list import agreement_of, reported
+
+# So many of each spectrum's tallest peaks are asked: users judge a result by those.
+_TALLEST = 20
+
+MISSED = f"the fit misses some of the tallest maxima, so the learned width may be wrong; {GIVE_WIDTH}"
+STRAYS = f"the fit strays far from the tallest peaks, as their low 'quality' shows; {GIVE_WIDTH}"
+TILED = f"most tall peaks overlap without a valley, so they may be parts of wider ones; {GIVE_WIDTH}"
+BLENDED = f"most tall peaks are far wider than the others, so they may be blends; {GIVE_WIDTH}"
+FLEETING = "the tall peaks recur from scan to scan but most others do not, so those may be noise; set 'signal_to_noise'"
+
+
+def doubts_about(fits: Sequence[SpectrumFit]) -> tuple[str, ...]:
+    """A warning for each check that fails."""
+    peaks = [reported(fit) for fit in fits]
+    missed, agreement, tiled, ratio = (
+        np.concatenate(each) for each in zip(*map(_of_tallest, fits, peaks), strict=True)
+    )
+    failed = {MISSED: len(missed) > 0 and missed.mean() > 0.15, FLEETING: _are_fleeting(fits, peaks)}
+    if len(ratio):
+        failed |= {STRAYS: np.median(agreement) < 0.5, TILED: tiled.mean() > 0.7, BLENDED: np.median(ratio) > 1.6}
+    return tuple(warning for warning, fails in failed.items() if fails)
+
+
+def _tallest(peaks: Components) -> np.ndarray:
+    return np.argsort(-peaks["height"], kind="stable")[:_TALLEST]
+
+
+def _of_tallest(fit: SpectrumFit, peaks: Components) -> tuple[np.ndarray, Floats, np.ndarray, Floats]:
+    """Of the tallest summits, which have no peak. Of the tallest peaks: how well each fits, which overlap another and
+    have no summit, and their widths over the law.
+    """
+    summits, tallest = fit.summits.peaks[_tallest(fit.summits.peaks)], _tallest(peaks)
+    summits = summits[summits["height"] > 0.1 * summits["height"].max(initial=0)]
+    is_missed, tall = (
+        distance_to(peaks, summits["apex"]) > np.maximum(summits["fwhm"], fit.grid.fwhm) / 2,
+        peaks[tallest],
+    )
+    is_tiled = (gaps_beside(peaks)[tallest] < 1.1 * tall["fwhm"]) & (
+        fit.summits.rise[tall["apex"].astype(np.intp)] == np.inf
+    )
+    return is_missed, agreement_of(fit, tall), is_tiled, tall["fwhm"] / fit.grid.law_at(tall["apex"])
+
+
+def _are_fleeting(fits: Sequence[SpectrumFit], peaks: Sequence[Components]) -> bool:
+    """Where even the tallest peaks change, as in MS2 scans, recurrence says nothing."""
+    recur, tall = [], []
+    for (fit, own), (later, others) in pairwise(zip(fits, peaks, strict=True)):
+        bins = np.interp(fit.grid.mz[own["apex"].astype(np.intp)], later.grid.mz, np.arange(len(later.grid)))
+        recur.append(distance_to(others, bins + own["apex"] % 1) < own["fwhm"] / 2)
+        tall.append(recur[-1][_tallest(own)[: _TALLEST // 2]])
+    if sum(map(len, recur)) < 5 * _TALLEST:
+        return False
+    return bool(np.concatenate(tall).mean() > 0.7 and np.concatenate(recur).mean() < 0.3)

@@ -1,0 +1,40 @@
+"""What neighbouring scans say: their chemical background is the same, and their noise is not."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...estimation.noise import CLIP
+from ...estimation.zones import ZONE, block_means, quantile
+from ...numerics.arrays import Floats
+from .background import Trace
+from .fitting import SpectrumFit
+
+# In FWHM: over this distance a correlation is known to about 0.08.
+_BLOCK = 100
+# A lower correlation than this may be chance, or the misfit of the peaks.
+_LEAST_SHARED = 0.3
+# Scans that correlate better are copies of each other. The real replicates of docs/accuracy.md reach 0.95.
+_MOST_SHARED = 0.98
+
+
+def noise_colour(fits: Sequence[SpectrumFit]) -> float | None:
+    """`Response.colour`, on the high side: the upper quartile of the places where neighbours share a background."""
+    colours = []
+    for first, second in pairwise(fits):
+        if isinstance(first.source, Trace):
+            size, own = first.grid.zones(_BLOCK), _residual(first)
+            other = np.interp(first.grid.mz, second.grid.mz, _residual(second), 0, 0)
+            product, *squares = (block_means(each, size * ZONE) for each in (own * other, own**2, other**2))
+            shared = product / np.sqrt(squares[0] * squares[1] + 1e-9)
+            if _LEAST_SHARED < quantile(shared, 0.75) < _MOST_SHARED:
+                colour = block_means(first.background.noise.floor / first.source.roughness, size)
+                colours.append(((1 - shared) * colour)[shared > _LEAST_SHARED])
+    return max(quantile(np.concatenate(colours), 0.75), 1.0) if colours and 2 * len(colours) >= len(fits) - 1 else None
+
+
+def _residual(fit: SpectrumFit) -> Floats:
+    """The score between the peaks, in standard deviations."""
+    sigma = fit.grid.by_bin(np.sqrt(fit.background.noise.floor))
+    return np.clip(fit.background.score / sigma, -CLIP, CLIP) * (fit.shape_error < sigma / 4)
