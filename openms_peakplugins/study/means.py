@@ -123,8 +123,8 @@ class Means:
         """
         floor = np.sqrt(np.mean([floor**2 for floor, _, _ in self._traits]))
         filled, total = self._counts > 0, self._responses.sum(axis=0)
-        if self.count == 1:
-            return np.maximum(local_noise(total, _NOISE_REACH, stride=1), floor), 0.0
+        if np.allclose(total**2, self.count * self._squares):  # one spectrum, or copies of it
+            return np.maximum(local_noise(total / self.count, _NOISE_REACH, stride=1), floor), 0.0
         sums, counts = self._responses[filled], self._counts[filled]
         if len(counts) > self.count / 2:
             sums, counts = total[None], np.array([self.count])

@@ -168,8 +168,9 @@ def test_a_crowded_lone_spectrum_keeps_the_peaks_that_the_picker_is_sure_of():
     assert len(sure) > 30 and np.abs(found[:, None] - sure).min(axis=0).max() < 0.2 * FWHM
 
 
-def test_one_spectrum_is_a_study():
-    assert_peaks(find_study_peaks(study_of([profile(0)])))
+@pytest.mark.parametrize("copies", [1, 3])
+def test_one_spectrum_is_a_study(copies):
+    assert_peaks(find_study_peaks(study_of([profile(0)] * copies)))
 
 
 @pytest.mark.parametrize("noise", [0, 2])
