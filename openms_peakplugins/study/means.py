@@ -14,8 +14,8 @@ from .landmarks import Preview
 from .noise import BROAD, filtered, local_noise, noise_floor, roughness
 from .warps import Binned
 
-# The largest groups get a mean of their own. The peaks of the others are found in the spectra themselves.
-_MOST_GROUPS = 12
+# The largest groups get a mean of their own, more on a short grid. Others' peaks are found in the spectra themselves.
+_MOST_GROUPS, _MOST_BINS_OF_GROUPS = (12, 48), 1_000_000
 # In FWHM: the noise of two spectra is known to 5% within this distance, and that of more within a shorter one.
 _NOISE_REACH = 80.0
 _SHORTEST_NOISE_REACH = 20.0
@@ -29,11 +29,13 @@ class Summand:
 
     Attributes:
         response: its values after the filter `BROAD`.
+        noise: that of the response in each bin, in which crowded peaks count too.
         floor: the least noise that it has.
     """
 
     binned: Binned
     response: Floats
+    noise: Floats
     preview: Preview
     floor: float
 
@@ -43,7 +45,8 @@ class Summand:
         if preview.noise == 0 or len(binned.bins) == 0:
             return None
         scaled = Binned(binned.bins, binned.values / preview.noise, binned.covered)
-        return cls(scaled, filtered(scaled.values, BROAD), preview, noise_floor(scaled))
+        response = filtered(scaled.values, BROAD)
+        return cls(scaled, response, local_noise(response, _NOISE_REACH), preview, noise_floor(scaled))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +67,13 @@ class Means:
 
     def __init__(self, size: int, groups: Indices) -> None:
         sizes = np.bincount(groups[groups >= 0])
-        too_small = np.sort(sizes)[-_MOST_GROUPS - 1] if len(sizes) > _MOST_GROUPS else 0
+        most = int(np.clip(_MOST_BINS_OF_GROUPS // size, *_MOST_GROUPS))
+        too_small = np.sort(sizes)[-most - 1] if len(sizes) > most else 0
         self._groups = [*np.flatnonzero(sizes > too_small).tolist(), -1]
         self._slots = [self._groups.index(group if group in self._groups else -1) for group in groups.tolist()]
         self._sums, self._responses = np.zeros((2, len(self._groups), size))
         self._weights, self._counts = np.zeros((2, len(self._groups)))
-        self._squares, self.tallest = np.zeros((2, size))
+        self._squares, self._own_variances, self.tallest = np.zeros((3, size))
         self._traits: list[tuple[float, float, bool]] = []
 
     def add(self, row: int, summand: Summand) -> None:
@@ -80,6 +84,7 @@ class Means:
         self._sums[slot, binned.covered.stop :] += binned.values[-end:].mean()
         self._responses[slot, binned.bins] += summand.response
         self._squares[binned.bins] += summand.response**2
+        self._own_variances[binned.bins] += summand.noise**2
         self.tallest[binned.bins] = np.maximum(self.tallest[binned.bins], summand.response)
         self._weights[slot] += 1 / summand.preview.noise
         self._counts[slot] += 1
@@ -123,8 +128,9 @@ class Means:
         """
         floor = np.sqrt(np.mean([floor**2 for floor, _, _ in self._traits]))
         filled, total = self._counts > 0, self._responses.sum(axis=0)
+        own = np.sqrt(self._own_variances / self.count)
         if np.allclose(total**2, self.count * self._squares):  # one spectrum, or copies of it
-            return np.maximum(local_noise(total / self.count, _NOISE_REACH, stride=1), floor), 0.0
+            return np.maximum(own, floor), 0.0
         sums, counts = self._responses[filled], self._counts[filled]
         if len(counts) > self.count / 2:
             sums, counts = total[None], np.array([self.count])
@@ -135,8 +141,8 @@ class Means:
         # The estimator makes up for tails that it clips, which the mean of several squares does not have.
         allowance = local_noise(np.ones(BINS_PER_FWHM), reach)[0] if freedom > 1 else 1.0
         noise = np.maximum(local_noise(np.sqrt(variance), reach, (1 + activity) ** -2, 1) / allowance, floor)
-        if not self.are_sparse:
-            return noise, 0.0
+        if not self.are_sparse:  # many kinds of spectra differ everywhere, while each has quiet stretches
+            return np.maximum(np.minimum(noise, own), floor), 0.0
         signal = filtered(np.abs(self._sums.sum(axis=0)), BROAD**2) / self.count
         hit = self._sums.any(axis=0) & (signal > 0)
         ratio = variance[hit] / signal[hit]

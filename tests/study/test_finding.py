@@ -136,6 +136,14 @@ def test_unrelated_spectra_keep_their_clear_peaks_or_are_warned_of():
     assert any("clear peaks are in no column" in str(each.message) for each in caught)
 
 
+def test_many_kinds_without_groups_keep_their_peaks():
+    random = np.random.default_rng(0)
+    places, heights = random.uniform(1010, 1390, (16, 20)), random.lognormal(4, 0.8, (16, 20))
+    peaks = [dict(zip(*kind, strict=True)) for kind in zip(places, heights, strict=True)]
+    found = find_study_peaks(study_of(profile(row, peaks[row // 2], common=0) for row in range(32)), align=False).mz
+    assert np.mean(np.abs(found[:, None] - places.ravel()).min(axis=0) < 0.7 * FWHM) > 0.9
+
+
 def test_correlated_noise_does_not_pass_for_peaks():
     noise = (np.convolve(np.random.default_rng(row).normal(0, 2, len(AXIS)), np.ones(6), "same") for row in range(30))
     assert_peaks(find_study_peaks(study_of(profile(0, noise=0) + each for each in noise)))
