@@ -31,9 +31,11 @@ def _bell_less_bell(ratio: float) -> Floats:
 SHARP_WIDTH = 1.1
 SHARP, BROAD = _bell_less_bell(SHARP_WIDTH**2), _bell_less_bell(3.0)
 
-# Instruments cut their noise away at about this S/N. The lowest peaks that are left have that, and the median twice it.
+# Instruments cut their noise away at about this S/N. The lowest peaks that are left have that.
 _THRESHOLD = 3.0
 _LOWEST = 0.05
+# The threshold is taken to lie in this range of the median peak, or one ripple would make a spectrum outweigh all.
+_OF_MEDIAN = np.array([0.25, 0.5])
 # Of the largest value. Below this lies rounding, even in a simulated spectrum without noise.
 _DYNAMIC_RANGE = 1e-6
 # In units of the noise: a bin with less signal than the first is between peaks, with more than the second on one.
@@ -81,7 +83,7 @@ def noise_floor(binned: Binned) -> float:
     if len(tops) == 0:
         return least
     lowest = float(np.quantile(tops, _LOWEST, method="lower"))
-    return max(min(lowest, median(tops) / 2) / _THRESHOLD, least)
+    return max(float(np.clip(lowest, *(_OF_MEDIAN * median(tops)))) / _THRESHOLD, least)
 
 
 def roughness(values: Floats) -> float:

@@ -173,7 +173,7 @@ def test_a_crowded_lone_spectrum_keeps_the_peaks_that_the_picker_is_sure_of():
     picker = openms_peakplugins.PeakPickerAuto()
     picked, found = picker.detect(*study[0].get_peaks()), find_study_peaks(study, picker=picker).mz
     sure = picked.mz[picked.snr > 15]
-    assert len(sure) > 30 and np.abs(found[:, None] - sure).min(axis=0).max() < 0.2 * FWHM
+    assert len(sure) > 20 and np.abs(found[:, None] - sure).min(axis=0).max() < 0.2 * FWHM
 
 
 @pytest.mark.parametrize("copies", [1, 3])
