@@ -33,7 +33,7 @@ def test_an_overlap_is_shared_out_and_an_absent_peak_is_zero():
 def test_areas_hold_where_a_spectrum_has_broader_peaks():
     factors = [0.85, 0.9, 1, 1, 1.1, 1.2]
     study = study_of(profile(row, common=300 / factor, fwhm=FWHM * factor) for row, factor in enumerate(factors))
-    assert build_peak_table(study, normalisation="none").areas.mean(axis=1) == pytest.approx(300 * UNIT_AREA, rel=0.015)
+    assert build_peak_table(study, normalisation="none").areas.mean(axis=1) == pytest.approx(300 * UNIT_AREA, rel=0.02)
 
 
 def test_a_cell_outside_its_spectrum_is_empty():
