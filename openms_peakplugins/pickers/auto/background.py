@@ -107,8 +107,10 @@ class Trace:
     def _credible(self, floor: Floats, level: Floats, gain: Floats) -> Floats:
         """A crowd of peaks is no noise: that grows with the baseline's ions or with the roughness, or twice as much."""
         level = local_ratio(level, np.ones(len(level)), _REACH / 2 * self._grid.fwhm / ZONE)
-        by_ions = quantile(floor, 0.1) + gain * np.maximum(level - quantile(level, 0.1), 0)
-        return np.minimum(floor, 2 * np.maximum(by_ions, quantile(floor / self.roughness, 0.5) * self.roughness))
+        some = slice(None, None, ZONE)  # all three are smooth
+        by_ions = quantile(floor[some], 0.1) + gain * np.maximum(level - quantile(level[some], 0.1), 0)
+        by_roughness = quantile(floor[some] / self.roughness[some], 0.5) * self.roughness
+        return np.minimum(floor, 2 * np.maximum(by_ions, by_roughness))
 
     def _background(self, baseline: Baseline, floor: Floats, gain: Floats, signal: Floats, score: Floats) -> Background:
         fwhm = self._grid.fwhm

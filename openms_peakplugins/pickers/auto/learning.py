@@ -105,8 +105,8 @@ def _width(fits: Sequence[SpectrumFit], before: WidthLaw, surveyed: WidthLaw, an
     if not is_credible.any():
         return before
     law = fit_narrow_side(knots, mz[is_credible], points[is_credible], error[is_credible])
-    # A few peaks can be fitted in many ways, so ten of them have half the leeway.
-    most = leeway(knots) * is_credible.sum() / (is_credible.sum() + 10)
+    # A few peaks can be fitted in many ways, so 30 of them have half the leeway.
+    most = leeway(knots) * is_credible.sum() / (is_credible.sum() + 30)
     change = np.clip(np.log(np.divide(law.points, surveyed.points)), -most, most)
     return law_through(knots, surveyed.points * np.exp(change), law.scatter)
 
