@@ -15,7 +15,8 @@ from openms_peakplugins.openms.algorithm import for_experiment
 
 SETS = ("linear", "tailing", "reflector", "ftms")
 REVISED = ("PeakPickerMAPV", "PeakPickerMSPD", "PeakPickerLIMPIC", "PeakPickerPROcess")
-REAL_RUNS = ("elite", "velos", "ltq_ft", "ion_trap", "qtof", "native")
+REAL_RUNS = ("elite", "velos", "ltq_ft", "ion_trap", "qtof", "elution", "native", "maldi_reflector", "velos_trap")
+REAL_RUNS += ("hct_ms2", "ptr_sum", "imaging", "cells")
 SAME_PEAK = 5e-4
 
 
@@ -59,23 +60,31 @@ def coverage(stem: Path) -> np.ndarray:
     return np.concatenate(covered).mean(axis=0)
 
 
-def recall_on(run: Path, found: list[np.ndarray], kind: str) -> float:
-    """The share of a real run's listed ions, or side lobes, that have a pick within half a FWHM."""
+def picks_on(run: Path, found: list[np.ndarray], kind: str) -> np.ndarray:
+    """For each ion, side lobe or empty range that a real run lists, the picks within half its width."""
     listed = np.genfromtxt(run.with_suffix(".ions.tsv"), names=True, dtype=None, encoding="utf-8")
-    rows = listed[listed["kind"] == kind]
-    near = [np.abs(found[k] - mz).min(initial=np.inf) <= fwhm / 2 for k, mz, fwhm, _ in rows.tolist()]
-    return 100 * float(np.mean(near)) if near else np.nan
+    rows = listed[listed["kind"] == kind].tolist()
+    return np.array([np.count_nonzero(np.abs(found[k] - mz) <= width / 2) for k, mz, width, _ in rows])
+
+
+def figures_of(run: Path, found: list[np.ndarray]) -> dict[str, float]:
+    """All but the first in percent, and NaN where the run lists nothing of the kind."""
+    ions, lobes, empty = (picks_on(run, found, kind) for kind in ("ion", "lobe", "empty"))
+    return {
+        "peaks": np.mean([len(mz) for mz in found]),
+        "found": 100 * np.mean(ions > 0),
+        "split": 100 * np.mean(ions > 1),
+        "false": 100 * empty.sum() / sum(map(len, found)) if len(empty) else np.nan,
+        "lobes": 100 * np.mean(lobes > 0) if len(lobes) else np.nan,
+    }
 
 
 def print_real_run(run: Path) -> None:
-    ours = [peaks.mz for peaks in picked(run, "PeakPickerAuto")]
-    hires = [each.get_peaks()[0] for each in pyopenms.PeakPickerHiRes().pickExperiment(load(run), True)]
-    figures = [
-        [np.mean([len(mz) for mz in found]), recall_on(run, found, "ion"), recall_on(run, found, "lobe")]
-        for found in (ours, hires)
-    ]
-    cells = (f"{a:,.{digits}f} / {b:,.{digits}f}" for a, b, digits in zip(*figures, (0, 1, 0), strict=True))
-    print_row(run.stem, *(cell.replace("nan / nan", "") for cell in cells))
+    ours = figures_of(run, [peaks.mz for peaks in picked(run, "PeakPickerAuto")])
+    centroided = pyopenms.PeakPickerHiRes().pickExperiment(load(run), True)
+    hires = figures_of(run, [each.get_peaks()[0] for each in centroided])
+    figures = zip([*ours.values(), hires["peaks"], hires["found"]], (0, 1, 0, 1, 0, 0, 1), strict=True)
+    print_row(run.stem, *("" if np.isnan(value) else f"{value:,.{digits}f}" for value, digits in figures))
 
 
 def print_row(*cells: str) -> None:
@@ -92,23 +101,24 @@ def print_picker(data: Path, picker: str, **parameters: str) -> None:
     sets, morris = data / "yardstick" / "sets", data / "spectra" / "morris"
     masses = Truth.of(np.loadtxt(morris / "truth7.txt", skiprows=1)[:, 0])
     found = picked(morris / "noisy7.txt", picker, **parameters)[0].mz
-    cells = ["-"] * (len(SETS) + 2)
+    cells = ["-"] * (len(SETS) + 3)
     # The particle swarm takes seconds for each spectrum.
     if not (picker == "PeakPickerMAPV" and parameters):
         cells = [f"{scored(sets / name, picker, **parameters).f1:.1f}" for name in SETS]
         cells.append(f"{np.mean([len(peaks) for peaks in picked(sets / 'blank.mzML', picker, **parameters)]):.1f}")
-        cells.append("{:.0f} at {:.0%}".format(*duplicates(picked(sets / "serum.mzML", picker, **parameters))))
+        confirmed, agreement = duplicates(picked(sets / "serum.mzML", picker, **parameters))
+        cells += [f"{confirmed:.0f}", f"{100 * agreement:.0f}"]
     name = ", ".join((picker.removeprefix("PeakPicker"), *parameters.values()))
     print_row(name, *cells, f"{score(found, masses, matching=Matching(rule='one_percent')).f1:.1f}")
 
 
 def main(data: Path) -> None:
-    print_header("run", "peaks a scan", "listed ions found", "side lobes reported")
+    print_header("run", "peaks a scan", "found", "split", "false", "lobes", "HiRes: peaks", "HiRes: found")
     for run in REAL_RUNS:
         print_real_run(data / "yardstick" / "real" / f"{run}.mzML")
 
     sets = data / "yardstick" / "sets"
-    print_header("picker", *SETS, "blank", "serum", "morris")
+    print_header("picker", *SETS, "blank", "confirmed", "agreement", "morris")
     for picker in registry.PICKERS:
         print_picker(data, picker)
         if picker in REVISED:
@@ -119,9 +129,9 @@ def main(data: Path) -> None:
     print_row("sensitivity", *(f"{result.sensitivity:.1f}" for result in results))
     print_row("median position error, of the FWHM", *(f"{result.position_error:.1f}" for result in results))
     print_row("median area error", *(f"{result.area_error:.1f}" for result in results))
-    covered = ("{:.1f} / {:.1f}".format(*100 * coverage(sets / name)) for name in SETS)
-    print_row("95% intervals that hold the true m/z / area", *covered)
-    for fdr in (0.01, 0.02, 0.05, 0.1):
+    for what, covered in zip(("m/z", "area"), np.array([coverage(sets / name) for name in SETS]).T, strict=True):
+        print_row(f"95% intervals that hold the true {what}", *(f"{100 * share:.1f}" for share in covered))
+    for fdr in (0.02, 0.1):
         realised = (f"{scored(sets / name, 'PeakPickerAuto', fdr=fdr).fdr:.1f}" for name in SETS)
         print_row(f"false peaks at `fdr` {fdr}", *realised)
 
