@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arrays import Floats
-from .stripping import find_islands
+from .stripping import FEWEST_LONE_IONS, find_islands
 from .zones import quantile
 
 # In cycles per FWHM: the cut-off above which a Gaussian has 0.2% of its height.
@@ -24,8 +24,6 @@ _LEAST_FWHM = 3.3
 _OWN_ROUGHNESS = (0.02**2, 0.14**2)
 # A zone counts for at most this many times its expected roughness. One ion in a hundred gives more.
 _MOST_SURPRISE = 8.0
-# So many islands of about one area are single ions: no sample has as many compounds of one abundance.
-_FEWEST_LONE_IONS = 100
 
 _PULSES = np.linspace(0, 1, 21)
 
@@ -106,12 +104,12 @@ def lone_ion_size(y: Floats) -> float:
     tops = np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])) + 1
     is_single = np.searchsorted(tops, islands.stop) - np.searchsorted(tops, islands.start) == 1
     area = np.sort((total[islands.stop] - total[islands.start])[is_single])
-    if len(area) < _FEWEST_LONE_IONS:
+    if len(area) < FEWEST_LONE_IONS:
         return 0.0
     # Resampling leaves many islands of a hundredth of an ion.
     area = area[area > quantile(area, 0.9) / 30]
     below, first, last, above = (np.searchsorted(area, area * ratio) for ratio in (1 / 8, 1 / 2, 2, 8))
     k = np.argmax(last - first)
     pile = area[first[k] : last[k]]
-    is_pile = len(pile) >= max(_FEWEST_LONE_IONS, 2 * (first[k] - below[k]), 2 * (above[k] - last[k]))
+    is_pile = len(pile) >= max(FEWEST_LONE_IONS, 2 * (first[k] - below[k]), 2 * (above[k] - last[k]))
     return float(pile @ pile / pile.sum()) if is_pile and pile.std() > 0.1 * pile.mean() else 0.0

@@ -86,4 +86,6 @@ def _documentation(method: Method, summary: str) -> str:
         )
         for parameter in method.settings.parameters()
     ]
+    if takes_model(method):
+        keywords.append("    model: An `InstrumentModel`, or the path of one, to use in place of learning.")
     return "\n\n".join([*(textwrap.fill(text, 100) for text in paragraphs if text), "\n".join(["Args:", *keywords])])

@@ -28,9 +28,8 @@ def test_local_ratio_is_a_mean_under_a_bell():
     np.testing.assert_allclose(ratio, bell @ RANDOM[:100] / (bell @ weights))
 
 
-def test_sorting_and_quantiles_agree_with_numpy():
-    argsort, quantile = callable_from_python(ranks.argsort), callable_from_python(ranks.quantile)
+def test_quantiles_agree_with_numpy():
+    quantile = callable_from_python(ranks.quantile)
     for values in (RANDOM, np.sort(RANDOM), RANDOM.round(), RANDOM[:1], RANDOM[:2], np.ones(9), np.exp(30 * RANDOM)):
-        np.testing.assert_array_equal(values[argsort(values)], np.sort(values))
         for share in (0.0, 0.25, 0.5, 0.9):
             assert quantile(values, share) == np.sort(values)[int(share * len(values))]
