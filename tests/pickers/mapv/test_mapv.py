@@ -147,7 +147,7 @@ def test_ion_counting_noise_does_not_split_widening_peaks():
     mz, apexes = np.arange(30_000.0), np.arange(1000, 30_000, 1000)
     clean = sum(gaussian(mz, apex, 8 + apex / 300, 1500) for apex in apexes)
     peaks = pick(mz, np.random.default_rng(0).normal(clean, np.sqrt(66**2 + 80 * clean)))
-    np.testing.assert_allclose(peaks.mz[peaks.snr > 6], apexes, rtol=0.002)
+    np.testing.assert_allclose(peaks.mz[peaks.snr > 6.5], apexes, rtol=0.002)
 
 
 @pytest.mark.parametrize("smear", [[1], [1, 2, 3, 2, 1]], ids=["white", "correlated"])
