@@ -120,10 +120,10 @@ def _peaks(features: Records, limit: Floats, neighbour: Records) -> tuple[Record
     # A width is no better known than the ions of its feature allow.
     features["z"] = np.minimum(features["z"], np.sqrt(_BEYOND_IONS * np.exp(evidence)))
     ratio, is_large = features["fwhm"] / fwhm, features["size"] > _LARGE_SHARE * np.median(winners["size"])
-    # Widths in points may grow about as m/z does.
+    # Widths in points may grow about as m/z does, which the limits cover up to a ratio of 1.5.
     growth = np.maximum(features["mz"], 1) / max(np.median(winners["mz"]), 1)
-    is_alike = is_large & (ratio > 1 / 1.5) & (ratio < 2.5 * np.maximum(growth, 1))
-    peaks = _largest(features[((evidence > 0) & (ratio > 0.6 * np.minimum(growth, 1))) | is_alike], 300)
+    is_alike = is_large & (ratio > 1 / 1.5) & (ratio < 2.5 * np.maximum(growth / 1.5, 1))
+    peaks = _largest(features[((evidence > 0) & (ratio > 0.6 * np.minimum(1.5 * growth, 1))) | is_alike], 300)
     holds = np.abs(peaks["place"][:, None] - peaks["place"]) < 0.7 * peaks["fwhm"][:, None]
     return peaks[~(holds & (1.6 * peaks["fwhm"] < peaks["fwhm"][:, None])).any(axis=1)][:100], variety
 

@@ -33,6 +33,8 @@ _FIRST_SCATTER = 0.15
 # The fit may move the law by this much in ln(FWHM) from the survey's, which sees only the tips of overlapping peaks and
 # is then up to a third too narrow.
 _LEEWAY = 0.4
+# The sum of S/N that earns half of it, set on the real run `cells` cut in eight ways. One peak gives at most a third.
+_HALF_EARNED = 600.0
 # The ways to read an apex that are tried: plain, averaged, and sharpened up to where the curvature would vanish.
 _SHARPENINGS = (0.0, -0.2, 0.2, 0.4)
 
@@ -100,19 +102,20 @@ def _width(fits: Sequence[SpectrumFit], before: WidthLaw, surveyed: WidthLaw, an
         apart = np.log(np.maximum(at, 1)[:, None] / np.maximum(anchors[:: len(anchors) // 200 + 1], 1))
         return np.asarray(_LEEWAY + 1.5 * np.abs(apart).min(axis=1))
 
-    mz, points, error = np.hstack([_fitted_widths(fit, before.scatter) for fit in fits])
+    mz, points, error, snr = np.hstack([_fitted_widths(fit, before.scatter) for fit in fits])
     is_credible, knots = np.abs(np.log(points / surveyed.at(mz))) < leeway(mz) + 2 * _FIRST_SCATTER, np.array(before.mz)
     if not is_credible.any():
         return before
     law = fit_narrow_side(knots, mz[is_credible], points[is_credible], error[is_credible])
-    # A few peaks can be fitted in many ways, so 30 of them have half the leeway.
-    most = leeway(knots) * is_credible.sum() / (is_credible.sum() + 30)
+    # A few weak peaks can be fitted in many ways, so the leeway has to be earned.
+    evidence = np.minimum(snr[is_credible], _HALF_EARNED / 3).sum()
+    most = leeway(knots) * evidence / (evidence + _HALF_EARNED)
     change = np.clip(np.log(np.divide(law.points, surveyed.points)), -most, most)
     return law_through(knots, surveyed.points * np.exp(change), law.scatter)
 
 
 def _fitted_widths(fit: SpectrumFit, scatter: float) -> Floats:
-    """Rows of m/z, FWHM in points, and the error of its logarithm, of the strong peaks."""
+    """Rows of m/z, FWHM in points, the error of its logarithm, and S/N, of the sure peaks."""
     peaks, grid = fit.components, fit.grid
     # The noise that lifts a weak peak over the threshold also narrows it.
     is_good = (peaks["width_error"] < 0.4) & (peaks["z"] >= max(SURE, min(peaks["z"].max(initial=0) / 4, 3 * SURE)))
@@ -123,7 +126,8 @@ def _fitted_widths(fit: SpectrumFit, scatter: float) -> Floats:
     pull = error**2 * (PRIOR_FREEDOM + 1) / (PRIOR_FREEDOM * scatter**2 + deviation**2)
     points = grid.law[zone] * np.exp(np.clip(deviation * (1 + pull), -3, 3)) * grid.size[zone]
     # In a crowd, width trades against the neighbours' heights and the baseline.
-    return np.array([grid.mz[peaks["apex"].astype(np.intp)], points, np.hypot(error, 2 * _FIRST_SCATTER * is_crowded)])
+    error = np.hypot(error, 2 * _FIRST_SCATTER * is_crowded)
+    return np.array([grid.mz[peaks["apex"].astype(np.intp)], points, error, peaks["height"] / fit.height_noise()[zone]])
 
 
 def _steadiest_apex(signals: Sequence[Signal]) -> float:

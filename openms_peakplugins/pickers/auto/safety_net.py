@@ -45,8 +45,6 @@ def _maxima_of_points(fit: SpectrumFit) -> Components:
     zone, rise = found["top"] // ZONE, found["height"]
     height, apex = y[found["top"]] - level[zone], np.interp(found["apex"] + 0.5, grid.edges, np.arange(len(grid.edges)))
     z = deviate(rise, floor[zone] + gain[zone] * (height - rise), gain[zone])
-    # A broad top averages the noise of about a third of its points.
-    z *= np.sqrt(np.maximum(found["fwhm"] / 3, 1))
     # A valley at the share v of the height leaves a Gaussian's top about sqrt(1 - v) of its width.
     fwhm = found["fwhm"] / np.sqrt(np.maximum(rise / height, 0.25)) / grid.size[own[zone]]
     # The ions may be up to four times as large as they were measured.
