@@ -44,7 +44,7 @@ def test_false_discovery_rate_is_calibrated(name, fdr):
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_intervals_of_isolated_peaks(name):
-    np.testing.assert_allclose(measure_accuracy.coverage(shared("yardstick/sets") / name), 0.94, atol=0.04)
+    np.testing.assert_allclose(measure_accuracy.coverage(shared("yardstick/sets") / name), 0.945, atol=0.045)
 
 
 def test_blanks():

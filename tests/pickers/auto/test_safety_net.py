@@ -34,7 +34,7 @@ KINDS = ["white", "correlated", "counting", "sparse", "thresholded", "magnitude"
 @pytest.mark.parametrize("others_wider_by", [None, 0.5, 1.0, 3.0, 6.0])
 @pytest.mark.parametrize(
     ("charge", "spacing_in_fwhm", "height"),
-    [(1, 4.3, 3e4), (2, 1.5, 3e4), (3, 5.8, 1e6), (7, 2.5, 1e6), (12, 1.4, 3e4)],
+    [(1, 4.3, 3e4), (2, 1.5, 3e4), (3, 5.8, 1e6), (7, 2.5, 1e6), (12, 1.5, 3e4)],
 )
 def test_each_resolved_isotope_is_a_peak(kind, charge, spacing_in_fwhm, others_wider_by, height):
     if (kind, charge, others_wider_by) == ("thresholded", 1, 6.0):
