@@ -11,7 +11,7 @@ from ...numerics.arrays import Floats
 from .background import Trace
 from .fitting import SpectrumFit
 
-# In FWHM: over this distance a correlation is known to about 0.08.
+# In FWHM: over this distance a correlation is known to about 0.1.
 _BLOCK = 100
 # A lower correlation than this may be chance, or the misfit of the peaks.
 _LEAST_SHARED = 0.3
@@ -23,13 +23,16 @@ def noise_colour(fits: Sequence[SpectrumFit]) -> float | None:
     """`Response.colour`, on the high side: the upper quartile of the places where neighbours share a background."""
     colours = []
     for first, second in pairwise(fits):
-        if isinstance(first.source, Trace):
-            size, own = first.grid.zones(_BLOCK), _residual(first)
-            other = np.interp(first.grid.mz, second.grid.mz, _residual(second), 0, 0)
+        size = first.grid.zones(_BLOCK)
+        # A part of a block, or a single one, may correlate by chance.
+        zones = len(first.grid) // (size * ZONE) * size
+        if isinstance(first.source, Trace) and zones > size:
+            own = _residual(first)[: zones * ZONE]
+            other = np.interp(first.grid.mz[: len(own)], second.grid.mz, _residual(second), 0, 0)
             product, *squares = (block_means(each, size * ZONE) for each in (own * other, own**2, other**2))
             shared = product / np.sqrt(squares[0] * squares[1] + 1e-9)
-            if _LEAST_SHARED < quantile(shared, 0.75) < _MOST_SHARED:
-                colour = block_means(first.background.noise.floor / first.source.roughness, size)
+            if _LEAST_SHARED < np.quantile(shared, 0.75, method="lower") < _MOST_SHARED:
+                colour = block_means((first.background.noise.floor / first.source.roughness)[:zones], size)
                 colours.append(((1 - shared) * colour)[shared > _LEAST_SHARED])
     return max(quantile(np.concatenate(colours), 0.75), 1.0) if colours and 2 * len(colours) >= len(fits) - 1 else None
 

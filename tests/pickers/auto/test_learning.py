@@ -109,3 +109,11 @@ def test_the_apex_is_read_in_the_way_that_is_steadiest(disturbance):
 
     sharpening = METHOD.learn_from(list(map(scan, range(3)))).sharpening
     assert sharpening < 0 if disturbance == "noise" else sharpening > 0
+
+
+@pytest.mark.parametrize("points", [700, 2083, 3100])
+def test_short_scans_share_no_background_by_chance(points):
+    clean = 200 + sum(gaussian(X[:points], X[at], 0.19, 3000) for at in (200, 400, 600))
+    for seed in range(0, 60, 3):
+        scans = [(X[:points], clean + 15 * white(seed + k)[:points]) for k in range(3)]
+        assert METHOD.learn_from(scans).colour is None
