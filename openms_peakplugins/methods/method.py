@@ -56,7 +56,7 @@ class PickerMethod(Generic[AnyPickerSettings]):
         needs_all_spectra: whether the settings ask for that step.
         learn: for a picker that adapts to the instrument: gets a sample of like signals, once for each scan group.
             `detect` then finds the result in `Signal.response`.
-        is_compiled: whether `detect` hardly holds the GIL, so that threads serve it as well as processes.
+        is_compiled: whether `detect` is mostly kernels, and so quick that processes would cost more than they gain.
 
     >>> from openms_peakplugins import PickerMethod, PickerSettings, peaks_at
     >>> def detect(signal, settings):

@@ -1,6 +1,6 @@
 """The self-check: does the fit of a scan group's sample agree with what needs no model?
 
-Each limit is beyond what 99% of the sound runs give, among the random instruments and real runs of docs/accuracy.md.
+Together, its limits pass 99% of the sound random instruments of docs/accuracy.md, and all its real runs.
 """
 
 from collections.abc import Sequence
