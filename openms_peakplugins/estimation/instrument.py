@@ -9,9 +9,10 @@ from typing import Any, Self, get_args
 
 import numpy as np
 
-from ..errors import CannotWriteError, InputCorruptError, InputNotFoundError, InputNotReadableError
+from ..errors import CannotWriteError
 from ..methods.display import significant
 from ..numerics.arrays import Floats
+from .model_files import INSTRUMENT_FORMAT, reading_model
 from .noise import NoiseKind
 from .response import Response
 from .sampling_law import SamplingLaw
@@ -20,7 +21,6 @@ from .side_lobes import NO_LOBES
 from .width import NARROWEST_FWHM, WidthLaw
 from .words import NOISE_IN_WORDS, shape_in_words
 
-_FORMAT = "openms-peakplugins instrument model"
 _VERSION = 2
 # Version 1 assumed the side lobes of a Hann window in every thresholded spectrum, and its models keep them.
 _ASSUMED_LOBES = (0.027, 0.032, 0.016, 0.0, 0.0, 0.0)
@@ -95,7 +95,7 @@ class InstrumentModel:
     def to_json(self) -> str:
         """Returns the text that `save` writes."""
         groups = [asdict(group) for group in self.groups]
-        return json.dumps({"format": _FORMAT, "version": _VERSION, "groups": groups}, indent=1) + "\n"
+        return json.dumps({"format": INSTRUMENT_FORMAT, "version": _VERSION, "groups": groups}, indent=1) + "\n"
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a small JSON file.
@@ -118,9 +118,8 @@ class InstrumentModel:
         Returns:
             The model, which picks exactly as the saved one did.
         """
-        try:
-            stored = json.loads(Path(path).read_bytes())
-            if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
+        with reading_model(path, "instrument model") as stored:
+            if not isinstance(stored, dict) or stored.get("format") != INSTRUMENT_FORMAT:
                 raise ValueError("it is JSON of another kind")
             if stored["version"] not in (1, _VERSION):
                 raise ValueError(
@@ -128,13 +127,6 @@ class InstrumentModel:
                 )
             groups = map(_from_version_1, stored["groups"]) if stored["version"] == 1 else stored["groups"]
             return cls(tuple(map(_group, groups)))
-        except FileNotFoundError:
-            raise InputNotFoundError(f"{path}: there is no such file") from None
-        except OSError as error:
-            raise InputNotReadableError(f"{path}: cannot be read: {error.strerror}") from None
-        except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
-            cause = f"{error} is missing" if isinstance(error, KeyError) else error
-            raise InputCorruptError(f"{path}: is not a usable instrument model: {cause}") from None
 
 
 def _from_version_1(group: Mapping[str, Any]) -> dict[str, Any]:

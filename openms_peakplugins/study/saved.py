@@ -8,7 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..errors import InputCorruptError, InputNotFoundError, InputNotReadableError, ParameterError
+from ..errors import ParameterError
+from ..estimation.model_files import INSTRUMENT_FORMAT, reading_model
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats, Indices
 from .alignment import Reference
@@ -76,31 +77,15 @@ class StudyModel:
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        try:
-            stored = json.loads(path.read_bytes())
+        with reading_model(path, "study model", AttributeError, ParameterError) as stored:
             kind = stored.get("format") if isinstance(stored, dict) else None
-            if kind == "openms-peakplugins instrument model":
+            if kind == INSTRUMENT_FORMAT:
                 raise ValueError("it is a picker's instrument model; give what PeakTableBuilder -out_model wrote")
             if kind != _FORMAT:
                 raise ValueError("it is JSON of another kind")
             if stored["version"] != _VERSION:
                 raise ValueError(f"it has version {stored['version']!r}, and this release reads {_VERSION}; upgrade")
             return cls._checked(stored)
-        except FileNotFoundError:
-            raise InputNotFoundError(f"{path}: there is no such file") from None
-        except OSError as error:
-            raise InputNotReadableError(f"{path}: cannot be read: {error.strerror}") from None
-        except (
-            AttributeError,
-            KeyError,
-            TypeError,
-            ValueError,
-            OverflowError,
-            RecursionError,
-            ParameterError,
-        ) as error:
-            cause = f"{error} is missing" if isinstance(error, KeyError) else error
-            raise InputCorruptError(f"{path}: is not a usable study model: {cause}") from None
 
     @classmethod
     def _checked(cls, stored: Mapping[str, Any]) -> Self:
