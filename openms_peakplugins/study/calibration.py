@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..errors import IncompatibleDataError
+from ..estimation.survey import ISOTOPE_SPACING
 from ..numerics.arrays import Floats, Indices, Mask
 from .clusters import nearest
 from .finding import Found
@@ -32,7 +33,6 @@ _APEX_ERROR = 0.03
 # In bins. The first two terms are free; the calibrants must show that more are needed.
 _EXPECTED_SIZES = BINS_PER_FWHM * np.array([100.0, 10.0, 1.0, 0.1, 0.03])
 _MOST_CANDIDATES, _MOST_ANCHORS = 8, 12
-_ISOTOPE_SPACING = 1.003
 # Per Da, a little more than the second isotope of a peptide or glycan has of the height of the first.
 _SECOND_ISOTOPE = 6e-4
 # A peak is a later isotope if the peak before it has this share of the height that a monoisotopic one would have.
@@ -164,6 +164,6 @@ def _rarity(found: Found, clearness: Floats) -> Floats:
 def _is_later_isotope(found: Found) -> Mask:
     """A calibration can be wrong by a whole isotope, and the second is the taller one from about 1,800 Da on."""
     mz, fwhm = found.model.mz, found.model.fwhm
-    before = nearest(mz, mz - _ISOTOPE_SPACING)
-    is_next = (np.abs(mz - mz[before] - _ISOTOPE_SPACING) < fwhm / 2) & (mz[before] < mz)
+    before = nearest(mz, mz - ISOTOPE_SPACING)
+    is_next = (np.abs(mz - mz[before] - ISOTOPE_SPACING) < fwhm / 2) & (mz[before] < mz)
     return is_next & (found.height[before] * _SECOND_ISOTOPE * mz > _ISOTOPE_SHARE * found.height)

@@ -132,8 +132,6 @@ def _fitted_widths(fit: SpectrumFit, scatter: float) -> Floats:
 
 def _steadiest_apex(signals: Sequence[Signal]) -> float:
     """The sharpening with which the same ions move least from spectrum to spectrum."""
-    if len(signals) < 2:
-        return 0.0
     readings = []
     for signal in signals:
         summits = [thresholded_summits(signal.intensity, sharpening)[0] for sharpening in _SHARPENINGS]
