@@ -8,8 +8,9 @@ from typing import Self
 import numpy as np
 
 from ..numerics.arrays import Floats, Indices, kernel
+from ..numerics.nearest import nearest
 from ..numerics.ranges import members_of_ranges
-from .clusters import cluster_numbers, nearest
+from .clusters import cluster_numbers
 from .grid import BINS_PER_FWHM
 from .landmarks import Landmarks
 from .robust import robust_fit, spread

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import IncompatibleDataError
 from ..estimation.survey import ISOTOPE_SPACING
 from ..numerics.arrays import Floats, Indices, Mask
-from .clusters import nearest
+from ..numerics.nearest import nearest
 from .finding import Found
 from .grid import BINS_PER_FWHM
 from .spectra import spread_over

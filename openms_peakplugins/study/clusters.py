@@ -1,14 +1,8 @@
 """Which positions on a line belong together."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats, Indices, kernel
-
-
-def nearest(rising: Floats, wanted: NDArray) -> Indices:
-    """For each wanted value, the index of the nearest of the rising ones."""
-    return np.searchsorted((rising[:-1] + rising[1:]) / 2, wanted)
 
 
 def cluster_numbers(position: Floats, strength: Floats, radius: float) -> Indices:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..methods.peaks import Peaks
 from ..numerics.arrays import Floats, Indices, Mask
+from ..numerics.nearest import nearest
 from ..patterns.result import Patterns
 from .calibration import Calibration
-from .clusters import leaders, nearest
+from .clusters import leaders
 from .finding import Found
 from .grid import BINS_PER_FWHM
 from .model import PeakModel

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..numerics.arrays import Floats, Indices, Mask
-from .clusters import nearest
+from ..numerics.nearest import nearest
 from .grid import BINS_PER_FWHM, Grid
 from .least_squares import Columns, LeastSquares
 from .noise import BROAD, filtered

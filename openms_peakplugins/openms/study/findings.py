@@ -6,9 +6,10 @@ import numpy as np
 
 from ...methods.display import significant
 from ...numerics.arrays import Floats, Indices, Mask
+from ...numerics.nearest import nearest
 from ...study import quality
 from ...study.calibration import SURE_ODDS, Calibration
-from ...study.clusters import leaders, nearest
+from ...study.clusters import leaders
 from ...study.columns import spelled
 from ...study.grid import BINS_PER_FWHM
 from ...study.landmarks import MANY_IONS_SNR

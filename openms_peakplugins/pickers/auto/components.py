@@ -6,6 +6,7 @@ import numpy as np
 
 from ...estimation.shape import TABLE_REACH, TABLE_STEPS, Profile
 from ...numerics.arrays import Floats, Record, Records, kernel, leaf, plain
+from ...numerics.nearest import distance_to_nearest
 
 # The first three are fitted. `z` is the evidence in standard deviations. The errors of area and width are relative.
 _FIELDS = ("height", "apex", "fwhm", "z", "apex_error", "area_error", "width_error")
@@ -62,9 +63,7 @@ def neighbours(components: Components) -> tuple[Components, Floats]:
 
 def distance_to(components: Components, places: Floats) -> Floats:
     """From each place to the nearest component; infinite if there is none."""
-    apex = np.concatenate([[-np.inf], components["apex"], [np.inf]])
-    above = np.searchsorted(apex, places)
-    return np.asarray(np.minimum(apex[above] - places, places - apex[above - 1]))
+    return distance_to_nearest(components["apex"], places)
 
 
 @leaf
