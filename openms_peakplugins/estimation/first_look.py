@@ -16,7 +16,7 @@ from .scale_space import STRONG
 from .side_lobes import Maxima, are_lobes, learn_lobes
 from .stripping import LONGEST_ISLAND, MANY_ZEROS, count_zeros, find_islands, is_clipped, with_gaps, zero_share
 from .summits import Summits, summits_over_zero, thresholded_summits
-from .survey import survey
+from .survey import Survey, survey
 from .width import TYPICAL_SCATTER, fit_narrow_side, fit_width_law, knots_between, law_through
 from .zones import ZONE
 
@@ -28,6 +28,8 @@ _SURVEY_PADDING = 128
 _TALLEST = 40
 # The step of an Orbitrap grows as m/z to the power 1.5, and that of an FT-ICR to the power 2. No ion counter's does.
 _FOURIER_EXPONENT = 1.3
+# That of a TOF, whose noise at a few ions a pulse has Rayleigh's quantiles too.
+_TOF_EXPONENT = 0.5
 # From this many points per FWHM on, a smooth top can be told from a rough one.
 _ROUGHNESS_SHOWS = 3.3
 
@@ -35,7 +37,6 @@ GIVE_WIDTH = "look at the report, and set 'fwhm' or 'resolving_power' to what yo
 NO_PEAKS = (
     f"no peak stands out of the noise and the single ions, so the width is a guess; if there are peaks, {GIVE_WIDTH}"
 )
-MAY_BE_IONS = f"the peaks are so narrow and so alike in size that they may be single ions; {GIVE_WIDTH}"
 
 
 def first_look(signals: Sequence[Signal]) -> tuple[Response, Floats]:
@@ -47,7 +48,7 @@ def first_look(signals: Sequence[Signal]) -> tuple[Response, Floats]:
         kind = "thresholded"
     elif zeros:
         kind = "clipped" if is_clipped(signals) else "sparse counts"
-    elif is_magnitude(signals):
+    elif abs(_exponent(signals) - _TOF_EXPONENT) > 0.1 and is_magnitude(signals):
         kind = "magnitude"
     if kind in ("thresholded", "magnitude"):
         response, anchors = _of_fourier(signals, kind, knots)
@@ -57,21 +58,32 @@ def first_look(signals: Sequence[Signal]) -> tuple[Response, Floats]:
         ):
             return response, anchors
         kind = "trace"
-    peaks, ion_fwhm, may_be_ions = survey([with_gaps(each, _SURVEY_PADDING) for each in signals])
+    peaks, fwhm = _survey(signals)
     if len(peaks) == 0:
-        return _without_peaks(kind, knots, max(3 * ion_fwhm, _POINTS_WITHOUT_PEAKS)), peaks["mz"]
+        return without_peaks(kind, knots, fwhm), peaks["mz"]
     law = fit_narrow_side(knots, peaks["mz"], peaks["fwhm"], _width_error(peaks["z"]))
-    return Response(kind, law, doubts=(MAY_BE_IONS,) if may_be_ions else ()), peaks["mz"]
+    return Response(kind, law), peaks["mz"]
 
 
-def _without_peaks(kind: NoiseKind, knots: Floats, points: float) -> Response:
+def _survey(signals: Sequence[Signal]) -> Survey:
+    return survey([with_gaps(each, _SURVEY_PADDING) for each in signals])
+
+
+def without_peaks(kind: NoiseKind, knots: Floats, ion_fwhm: float) -> Response:
+    points = max(3 * ion_fwhm, _POINTS_WITHOUT_PEAKS)
     return Response(kind, law_through(knots, np.full(len(knots), points), TYPICAL_SCATTER), doubts=(NO_PEAKS,))
+
+
+def _exponent(signals: Sequence[Signal]) -> float:
+    """The power of m/z that the step grows with; 0 if the steps are irregular."""
+    probes = probe(max(signals, key=len).mz)
+    return SamplingLaw.through([probes], 0.001).exponent if len(probes) else 0.0
 
 
 def _is_thresholded(signals: Sequence[Signal], zeros: float) -> bool:
     """Whether whole peaks stand between the zeros, and not single ions or the upper half of the noise."""
     richest = max(signals, key=len)
-    if len(probes := probe(richest.mz)) and SamplingLaw.through([probes], 0.001).exponent > _FOURIER_EXPONENT:
+    if _exponent(signals) > _FOURIER_EXPONENT:
         own_zeros, negatives = count_zeros(richest.intensity)
         return own_zeros > max(len(richest) / 200, negatives) and not _is_half_noise(richest)
     if zeros < MANY_ZEROS:
@@ -83,7 +95,8 @@ def _is_thresholded(signals: Sequence[Signal], zeros: float) -> bool:
     lengths = islands.stop - islands.start
     are_smooth = fwhm >= _ROUGHNESS_SHOWS and np.mean(summits["height"] > lowest_clear) > 0.7
     are_whole = np.median(lengths) > fwhm and np.quantile(summits["fwhm"], 0.1) > 0.7 * fwhm
-    return bool(are_smooth and are_whole and lengths[lengths > LONGEST_ISLAND * fwhm].sum() < lengths.sum() / 4)
+    are_short = lengths[lengths > LONGEST_ISLAND * fwhm].sum() < lengths.sum() / 4
+    return bool(are_smooth and are_whole and are_short and len(_survey(signals).peaks))
 
 
 def _is_half_noise(signal: Signal) -> bool:
@@ -115,7 +128,7 @@ def _of_fourier(signals: Sequence[Signal], kind: NoiseKind, knots: Floats) -> tu
         rows.append([maxima.place[best], points[best], heights[best] / maxima.noise[best]])
     mz, points, z = np.hstack(rows)
     if len(mz) == 0:
-        return _without_peaks(kind, knots, _POINTS_WITHOUT_PEAKS), mz
+        return without_peaks(kind, knots, 0.0), mz
     return Response(kind, fit_width_law(knots, mz, points, _width_error(z)), lobes=lobes), mz
 
 

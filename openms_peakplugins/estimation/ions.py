@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arrays import Floats
-from .stripping import FEWEST_LONE_IONS, find_islands
+from .stripping import find_islands
 from .zones import quantile
 
 # In cycles per FWHM: the cut-off above which a Gaussian has 0.2% of its height.
@@ -24,6 +24,16 @@ _LEAST_FWHM = 3.3
 _OWN_ROUGHNESS = (0.02**2, 0.14**2)
 # A zone counts for at most this many times its expected roughness. One ion in a hundred gives more.
 _MOST_SURPRISE = 8.0
+
+# An island's area over its height, in FWHM: 1.06 for a peak, and up to 0.75 for an ion in the real traps of
+# docs/accuracy.md.
+_NARROW_ISLAND = 0.85
+# In points: the digitisers of the runs in docs/accuracy.md give an ion's pulse a FWHM of 1 to 4.
+RAW_PULSE = 4.4
+# In standard deviations of the electronics: a detector's gain is set for a tenth of this.
+TALLEST_PULSE = 100.0
+# The mean area of so many ions is good to a fifth.
+_FEWEST_IONS = 30
 
 _PULSES = np.linspace(0, 1, 21)
 
@@ -98,18 +108,34 @@ def likeliest_pulse(widths: Sequence[float], slopes: Sequence[Slope], colour: fl
     return float(pulses[misfit.argmin()])
 
 
-def lone_ion_size(y: Floats) -> float:
-    """An ion's mean area, weighted by area, if the islands with one top pile up within a factor of four; else 0."""
+def largest_by_chance(sizes: Floats) -> float:
+    """The largest of n exponentially distributed sizes is about log2(n) medians. Abundances spread far more."""
+    return float(np.log2(len(sizes)) * np.median(sizes))
+
+
+def variety(sizes: Floats, places: Floats) -> float:
+    """The largest size over the `largest_by_chance`. It is infinite for what is too regular for single ions."""
+    gaps = np.diff(np.sort(places))
+    if sizes.std() < sizes.mean() / 10 or gaps.std() < gaps.mean() / 2:
+        return math.inf
+    return float(sizes.max() / largest_by_chance(sizes))
+
+
+def lone_ions(y: Floats, fwhm: float) -> tuple[float, float]:
+    """The mean area, weighted by area, and the area over the height; 0 unless many islands that are narrower than
+    peaks lie within a factor of four in area.
+    """
     islands, total = find_islands(y), np.concatenate([[0], np.cumsum(y)])
     tops = np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])) + 1
+    area, height = total[islands.stop] - total[islands.start], islands.height
     is_single = np.searchsorted(tops, islands.stop) - np.searchsorted(tops, islands.start) == 1
-    area = np.sort((total[islands.stop] - total[islands.start])[is_single])
-    if len(area) < FEWEST_LONE_IONS:
-        return 0.0
+    is_pulse = is_single & (area > 0) & (area < _NARROW_ISLAND * fwhm * height)
+    if not is_pulse.any():
+        return 0.0, 0.0
     # Resampling leaves many islands of a hundredth of an ion.
-    area = area[area > quantile(area, 0.9) / 30]
-    below, first, last, above = (np.searchsorted(area, area * ratio) for ratio in (1 / 8, 1 / 2, 2, 8))
-    k = np.argmax(last - first)
-    pile = area[first[k] : last[k]]
-    is_pile = len(pile) >= max(FEWEST_LONE_IONS, 2 * (first[k] - below[k]), 2 * (above[k] - last[k]))
-    return float(pile @ pile / pile.sum()) if is_pile and pile.std() > 0.1 * pile.mean() else 0.0
+    rising = np.sort(area[is_pulse & (area > quantile(area[is_pulse], 0.9) / 30)])
+    middle = rising[np.argmax(np.searchsorted(rising, 2 * rising) - np.searchsorted(rising, rising / 2))]
+    pile = np.flatnonzero(is_pulse & (area >= middle / 2) & (area < 2 * middle))
+    if len(pile) < _FEWEST_IONS:
+        return 0.0, 0.0
+    return float(area[pile] @ area[pile] / area[pile].sum()), float(area[pile].sum() / height[pile].sum())

@@ -18,7 +18,7 @@ from .noise import local_scale
 from .response import Response
 from .stripping import MANY_ZEROS, pulse_height, without_padding, zero_share
 from .summits import thresholded_summits
-from .survey import survey
+from .survey import drift_from
 from .zones import ZONE
 
 # As a share of the range: the noise that noise-free data are given, which is that of float32 and a margin.
@@ -53,10 +53,7 @@ def response_of(signal: Signal) -> Response:
 def _is_like(signal: Signal, response: Response) -> bool:
     if zero_share([signal]) > MANY_ZEROS:
         return response.noise_kind in ("thresholded", "sparse counts", "clipped")
-    peaks = survey([signal]).peaks
-    drift = np.log(peaks["fwhm"] / response.width.at(peaks["mz"]))
-    has_same_width = len(drift) < 3 or abs(np.median(drift)) < _UNLIKE_WIDTH
-    return bool(has_same_width) and response.noise_kind != "thresholded"
+    return response.noise_kind != "thresholded" and abs(drift_from(response.width, signal)) < _UNLIKE_WIDTH
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from .ceiling import noise_ceiling
 from .noise import SIXTH_DIFFERENCE, local_scale
 from .zones import block_means, opened, stretched
 
-# `place` and `fwhm` are in points, and `width` in m/z. `level` is the signal there above the baseline, `z` the height
-# over the noise around it, and `electronics` the usual noise of its scale. `size` is z^2 under counting noise of gain
-# 1: 1.6 times a lone feature's area.
-_FIELDS = ("place", "mz", "fwhm", "width", "height", "level", "size", "z", "electronics", "scale")
+# `place` and `fwhm` are in points, and `width` in m/z. `level` is the signal there above the baseline, and `z` the
+# height over the noise around it. `size` is z^2 under counting noise of gain 1: 1.6 times a lone feature's area. The
+# survey fills in the last: the size that single ions could give it.
+_FIELDS = ("place", "mz", "fwhm", "width", "height", "level", "size", "z", "scale", "size_of_ions")
 FEATURE = np.dtype([(name, "f8") for name in _FIELDS])
 # Noise reaches this z at about one place and scale in 100,000 points.
 STRONG = 5.0
@@ -61,6 +61,10 @@ def features_of(signal: Signal) -> tuple[Records, list[Scale]]:
         features["fwhm"] * signal.step_at(features["place"]),
     )
     return features, scales
+
+
+def largest(features: Records, count: int) -> Records:
+    return features[np.argsort(-features["size"], kind="stable")[:count]]
 
 
 def _by_scale(y: Floats) -> Iterator[tuple[Records, Scale]]:

@@ -59,7 +59,9 @@ def fit_shape(sample: Sample, before: PeakShape) -> PeakShape:
     strays = [_stray(sample, remains, *band) for band in ((0, CORE), (CORE, 2.0))]
     # Six peaks can be fitted by a wrong shape, and double the least errors.
     least = np.minimum(np.multiply(_LEAST_ERROR, 1 + 6 / len(remains)), _FIRST_ERROR)
-    core, wing = np.clip(_WORST_PER_TYPICAL * np.array(strays), least, _MOST_ERROR).tolist()
+    # And they may all be blends, whose misfit would excuse merging more.
+    most = np.average([_FIRST_ERROR, _MOST_ERROR], axis=0, weights=[6, len(remains) - 1])
+    core, wing = np.clip(_WORST_PER_TYPICAL * np.array(strays), least, most).tolist()
     height, shift, widening = np.median(own[:, :3, :-1], axis=0)
     area = tables[2:].sum(axis=1) / tables[0].sum() - height + widening
     apex_error, area_error = (float(np.sqrt(row @ covariance @ row)) for row in (shift, area))

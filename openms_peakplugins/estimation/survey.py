@@ -11,176 +11,154 @@ import numpy as np
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats, Mask, Records
 from ..numerics.cwt import FWHM_PER_SIGMA
-from .scale_space import STRONG, Scale, features_of
+from .ions import RAW_PULSE, TALLEST_PULSE, largest_by_chance, variety
+from .partners import SAME_WIDTH, narrowest_partnered
+from .scale_space import STRONG, Scale, features_of, largest
 from .stripping import zero_share
+from .width import WidthLaw
+from .zones import quantile
 
-ISOTOPE_SPACING = 1.003
 # A size of so many ions is a z of 5.5, which counting noise reaches about once in a million maxima.
 _BEYOND_IONS = 30.0
 # What has this share of the third largest feature's size is no ion, or even the largest would be too few ions to see.
-# Set on seeds 0 to 799 of the random instruments, as is the next one.
+# Set on the random instruments, as are the next two.
 _LARGE_SHARE = 1 / 15
 # What has less than this share of it may be an artefact of the larger ones, as smoothing leaves them.
 _LEAST_SHARE = 1 / 500
-# The sum of ln(size / limit) that makes a width credible; one feature gives at most half. Set on the same seeds.
+# The sum of ln(size / limit) that makes a width credible; one feature gives at most half.
 _CREDIBLE = 4.0
-# In ln(FWHM): widths within one step of the scales count as one.
-_SAME_WIDTH = 0.35
-# In points: the digitisers of the runs in docs/accuracy.md give an ion's pulse a FWHM of 1 to 4.
-_RAW_PULSE = 4.4
-# In standard deviations of the electronics: a detector's gain is set for a tenth of this.
-_TALLEST_PULSE = 100.0
-# A width is real too if more than this share of its 20 largest features has a partner. Chance gives up to 0.27.
-_PARTNERED = 0.6
 
 
 class Survey(NamedTuple):
-    """The strong `peaks` of some like spectra, as `scale_space.FEATURE`.
+    """The strong `peaks` of one or more like spectra, as `scale_space.FEATURE`, and their `fwhm` in points.
 
-    Attributes:
-        ion_fwhm: in points, that of the largest features if those are single ions and there are no peaks; else 0.
-        may_be_ions: whether the peaks are hardly more varied in size than single ions would be.
+    Without peaks, that is the width of the single ions, or 0.
     """
 
     peaks: Records
-    ion_fwhm: float
-    may_be_ions: bool
+    fwhm: float
 
 
 def survey(signals: Sequence[Signal]) -> Survey:
-    """Each spectrum is its predecessor's neighbour."""
-    judged = [_judged(each) for each in signals]
-    neighbours = [judged[-1][0] if len(judged) > 1 else judged[0][0][:0], *(each[0] for each in judged[:-1])]
-    found = [_peaks(*own, other) for own, other in zip(judged, neighbours, strict=True)]
-    everything = np.concatenate([peaks for peaks, _ in found])
-    peaks = np.concatenate([everything[:0], *(peaks for peaks, variety in found if variety > 1)])
-    if len(peaks) == 0 or 2 * sum(0 < variety <= 1 for _, variety in found) > len(found):
-        return Survey(everything[:0], float(np.median(everything["fwhm"])) if len(everything) else 0.0, False)
-    return Survey(peaks[_agree_in_width(peaks)], 0.0, max(variety for _, variety in found) < 1.5)
+    """Each spectrum is its predecessor's neighbour. Each votes for its width with up to 30 peaks, and the outvoted
+    are left out.
+    """
+    features = [_judged(each) for each in signals]
+    neighbours = [features[-1] if len(features) > 1 else features[0][:0], *features[:-1]]
+    has_zeros = zero_share(signals) > 0
+    found = [_of_one(own, other, has_zeros) for own, other in zip(features, neighbours, strict=True)]
+    found, with_peaks = [each for each in found if each.fwhm], [each for each in found if len(each.peaks)]
+    if 2 * len(with_peaks) < max(len(found), 1):
+        return Survey(features[0][:0], float(np.median([each.fwhm for each in found] or 0)))
+    fwhm = quantile(np.array([each.fwhm for each in with_peaks for _ in each.peaks[:30]]), 0.5)
+    return Survey(np.concatenate([each.peaks for each in with_peaks if fwhm / 2 < each.fwhm < 2 * fwhm]), fwhm)
 
 
-def _largest(features: Records, count: int) -> Records:
-    return features[np.argsort(-features["size"], kind="stable")[:count]]
+def drift_from(law: WidthLaw, signal: Signal) -> float:
+    """The logarithm of the ratio of a spectrum's widths to the law; 0 if it has fewer than three peaks."""
+    peaks = survey([signal]).peaks
+    return float(np.median(np.log(peaks["fwhm"] / law.at(peaks["mz"])))) if len(peaks) >= 3 else 0.0
 
 
-def _judged(signal: Signal) -> tuple[Records, Floats]:
-    """The strong features, and for each the size that ions could give it."""
-    features, scales = features_of(signal)
-    # A typical maximum of any scale is no smaller than the ions make it.
-    by_scale = [features["size"][features["scale"] == k] for k in range(len(scales))]
-    typical = [np.median(sizes) if len(sizes) >= 10 else np.inf for sizes in by_scale]
-    features = features[features["z"] > STRONG]
-    # Between zeros the electronics do not show.
-    electronics = np.array([each.noise for each in scales]) + (1.0 if zero_share([signal]) else 0.0)
-    features["electronics"] = electronics[features["scale"].astype(np.intp)]
+def _judged(signal: Signal) -> Records:
+    """The strong features, each with the size that ions could give it."""
+    weak, scales = features_of(signal)
+    features = weak[weak["z"] > STRONG]
     # A hump or the bend of a steep baseline counts only where it dwarfs all else.
     is_cut = np.minimum(features["place"], len(signal) - features["place"]) < features["fwhm"]
     is_wide = features["fwhm"] > np.where(is_cut, 30, max(len(signal) / 50, min(len(signal) / 3, 100)))
     features = features[~is_wide | (features["height"] > 4 * features["height"][~is_wide].max(initial=0))]
-    if len(features) == 0:
-        return features, np.empty(0)
-    largest = _largest(features, 12)
-    reference = largest["size"][:3].min()
-    ion = np.minimum(_noise_on(largest[largest["size"] > reference / _BEYOND_IONS], scales), typical)
-    limit = _BEYOND_IONS * ion[features["scale"].astype(np.intp)]
-    return features, np.clip(limit, _LEAST_SHARE * reference, _LARGE_SHARE * reference)
+    if len(features):
+        features["size_of_ions"] = _sizes_of_ions(features, weak, scales)[features["scale"].astype(np.intp)]
+    return features
+
+
+def _sizes_of_ions(features: Records, weak: Records, scales: Sequence[Scale]) -> Floats:
+    """By scale, the largest size that ions give a feature."""
+    hosts, typical, by_chance = largest(features, 12), np.full(len(scales), np.inf), np.zeros(len(scales))
+    reference = hosts["size"][:3].min()
+    for k, scale in enumerate(scales):
+        if len(sizes := weak["size"][weak["scale"] == k]) >= 10:
+            # A lone ion gives 1.6 times its own size and the noise more. Smoothing adds many tiny features.
+            typical[k] = quantile(sizes, 0.6) / 2.5
+        if len(sizes := features["size"][features["scale"] == k]) >= 30 and FWHM_PER_SIGMA * scale.sigma < RAW_PULSE:
+            by_chance[k] = largest_by_chance(sizes)
+    ion = np.minimum(_noise_on(hosts[hosts["size"] > reference / _BEYOND_IONS], scales), typical)
+    # A wider filter sees no less of an ion.
+    ion = np.maximum(ion + reference * 1e-9, np.maximum.accumulate(np.where(np.isfinite(ion), ion, 0)))
+    return np.maximum(
+        np.minimum(_BEYOND_IONS * ion, _LARGE_SHARE * reference),
+        np.minimum(np.maximum.accumulate(by_chance), reference / 3),
+    )
 
 
 def _noise_on(hosts: Records, scales: Sequence[Scale]) -> Floats:
     """By scale, the ion size that would make the wider `hosts` as rough as they are; infinite if none is wider."""
     fwhm = FWHM_PER_SIGMA * np.array([each.sigma for each in scales])
     sizes = np.full((len(hosts), len(scales)), np.nan)
-    for row, host in enumerate(hosts):
-        for k in range(np.count_nonzero(1.5 * fwhm < host["fwhm"])):
-            first, last = (
-                max(int((host["place"] + side * host["fwhm"]) / scales[k].stride), 0) for side in (-0.7, 0.7)
-            )
-            excess = np.mean(scales[k].height[first : last + 1] ** 2) - scales[k].noise ** 2
-            sizes[row, k] = max(excess, 0) * scales[k].sigma / (0.75 * host["level"])
+    for row, (place, width, level) in enumerate(hosts[["place", "fwhm", "level"]].tolist()):
+        for k, scale in enumerate(scales[: int(np.sum(1.5 * fwhm < width))]):
+            first, last = (max(int((place + side * width) / scale.stride), 0) for side in (-0.7, 0.7))
+            excess = np.mean(scale.height[first : last + 1] ** 2) - scale.noise**2
+            sizes[row, k] = max(excess, 0) * scale.sigma / (0.75 * level)
         # What is wider than even a smoothed pulse and far narrower than its host cannot be the host's counting noise.
-        beyond = np.flatnonzero((fwhm > 4 * _RAW_PULSE) & (6 * fwhm < host["fwhm"]))
+        beyond = np.flatnonzero((fwhm > 4 * RAW_PULSE) & (6 * fwhm < width))
         sizes[row, beyond] = sizes[row, beyond[:1]]
     known = [column[np.isfinite(column)] for column in sizes.T]
     return np.array([np.median(each) if len(each) else np.inf for each in known])
 
 
-def _peaks(features: Records, limit: Floats, neighbour: Records) -> tuple[Records, float]:
-    """Also their `_variety`. The narrowest credible width wins, and pushes out the wider features that hold it."""
-    features, evidence = features.copy(), np.log(features["size"] / limit)
+def _of_one(features: Records, neighbour: Records, has_zeros: bool) -> Survey:
+    """The narrowest width wins that has partners, or enough features that are too large for ions."""
+    sizeable = features[features["size"] > _LEAST_SHARE * _reference(features)]
+    evidence = np.log(sizeable["size"] / np.maximum(sizeable["size_of_ions"], _LEAST_SHARE * _reference(features)))
     best = np.argsort(-evidence, kind="stable")[: min(np.count_nonzero(evidence > 0), 500)]
     if len(best) == 0:
-        return features[:0], 0.0
-    is_sizeable = features["size"] > _LEAST_SHARE * np.sort(features["size"])[-3:].min()
-    winners = features[best[_narrowest_credible(np.log(features["fwhm"][best]), evidence[best])]]
-    partnered = _narrowest_partnered(features[is_sizeable], neighbour)
-    if len(partnered) and np.log(np.median(winners["fwhm"]) / np.median(partnered["fwhm"])) > _SAME_WIDTH:
+        return Survey(features[:0], 0.0)
+    winners = sizeable[best[_narrowest_credible(np.log(sizeable["fwhm"][best]), evidence[best])]]
+    # The envelope of a protein of 20 kDa spans some ten isotopes.
+    partnered = narrowest_partnered(sizeable, neighbour, np.median(winners["fwhm"]) / 12)
+    if len(partnered) and np.log(np.median(winners["fwhm"]) / np.median(partnered["fwhm"])) > SAME_WIDTH:
         winners = partnered
     fwhm = float(np.median(winners["fwhm"]))
-    variety = np.inf if len(partnered) else _variety(features[features["fwhm"] < 1.5 * fwhm], fwhm, len(neighbour) > 0)
-    # A width is no better known than the ions of its feature allow.
-    features["z"] = np.minimum(features["z"], np.sqrt(_BEYOND_IONS * np.exp(evidence)))
-    ratio, is_large = features["fwhm"] / fwhm, features["size"] > _LARGE_SHARE * np.median(winners["size"])
-    # Widths in points may grow about as m/z does, which the limits cover up to a ratio of 1.5.
-    growth = np.maximum(features["mz"], 1) / max(np.median(winners["mz"]), 1)
-    is_alike = is_large & (ratio > 1 / 1.5) & (ratio < 2.5 * np.maximum(growth / 1.5, 1))
-    peaks = _largest(features[((evidence > 0) & (ratio > 0.6 * np.minimum(1.5 * growth, 1))) | is_alike], 300)
-    holds = np.abs(peaks["place"][:, None] - peaks["place"]) < 0.7 * peaks["fwhm"][:, None]
-    return peaks[~(holds & (1.6 * peaks["fwhm"] < peaks["fwhm"][:, None])).any(axis=1)][:100], variety
+    are_ions = not len(partnered) and _are_ions(features[features["fwhm"] < 1.5 * fwhm], has_zeros, len(neighbour) > 0)
+    return Survey(features[:0] if are_ions else _peaks_like(winners, features), fwhm)
+
+
+def _are_ions(features: Records, has_zeros: bool, has_neighbour: bool) -> bool:
+    """Of some without partners. In a lone scan that says less, so what is wide or tall there is taken for peaks."""
+    is_narrow, z = np.median(features["fwhm"]) < RAW_PULSE, features["z"].max()
+    if len(features) < 20:
+        return bool(is_narrow and z < 2 * STRONG)
+    # Between zeros the electronics do not show.
+    tallness = 1 if has_zeros else max(z / (TALLEST_PULSE if has_neighbour else TALLEST_PULSE / 4), 1)
+    return bool((is_narrow or has_neighbour) and tallness * variety(features["size"], features["place"]) < 1)
+
+
+def _reference(features: Records) -> float:
+    return float(largest(features, 3)["size"].min(initial=np.inf))
 
 
 def _narrowest_credible(log_fwhm: Floats, evidence: Floats) -> Mask:
     """The features of the narrowest width that has enough evidence, or of the best attested width within two steps."""
-    is_alike = np.abs(log_fwhm[:, None] - log_fwhm) < _SAME_WIDTH
+    is_alike = np.abs(log_fwhm[:, None] - log_fwhm) < SAME_WIDTH
     support = is_alike @ np.minimum(evidence, _CREDIBLE / 2)
     above = log_fwhm - log_fwhm[support >= min(_CREDIBLE, support.max())].min()
-    return np.asarray(is_alike[np.argmax(support * ((above >= 0) & (above < 2 * _SAME_WIDTH)))])
+    return np.asarray(is_alike[np.argmax(support * ((above >= 0) & (above < 2 * SAME_WIDTH)))])
 
 
-def _narrowest_partnered(features: Records, neighbour: Records) -> Records:
-    """Peaks recur in the next scan, and have isotopes of charge 1 or 2. Single ions do neither."""
-    for scale in np.unique(features["scale"]):
-        own = _largest(features[features["scale"] == scale], 20)
-        if len(own) < 8:
-            continue
-        alike, later = (each["mz"][np.abs(each["scale"] - scale) <= 1] for each in (features, neighbour))
-        shares = [np.mean(_is_near(own, 0.0, later))]
-        for spacing in (ISOTOPE_SPACING, ISOTOPE_SPACING / 2):
-            if spacing > 1.2 * np.median(own["width"]):
-                # Two places give chance more room.
-                shares.append(np.mean(_is_near(own, spacing, alike) | _is_near(own, -spacing, alike)) - 0.1)
-        if max(shares) > _PARTNERED:
-            return own
-    return features[:0]
-
-
-def _is_near(features: Records, shift: float, others: Floats) -> Mask:
-    others, mz = np.concatenate([[-np.inf], np.sort(others), [np.inf]]), features["mz"] + shift
-    above = np.searchsorted(others, mz)
-    return np.asarray(np.minimum(others[above] - mz, mz - others[above - 1]) < features["width"] / 5)
-
-
-def _variety(features: Records, fwhm: float, has_neighbour: bool) -> float:
-    """The largest size of some features without partners, over the largest that single ions would have by chance.
-
-    It is infinite if they are no ions for another reason: too tall, too wide, too evenly spaced, or all of one size.
-    """
-    if np.median(features["height"] / features["electronics"]) > _TALLEST_PULSE:
-        return np.inf
-    if len(features) < 20:
-        return features["z"].max() / (2 * STRONG) if fwhm < _RAW_PULSE else np.inf
-    sizes, gaps = features["size"], np.diff(np.sort(features["place"]))
-    if (fwhm > _RAW_PULSE and not has_neighbour) or sizes.std() < sizes.mean() / 10 or gaps.std() < gaps.mean() / 2:
-        return np.inf
-    # The largest of n exponentially distributed sizes is about log2(n) medians. Abundances spread far more.
-    return float(sizes.max() / (np.log2(len(sizes)) * np.median(sizes)))
-
-
-def _agree_in_width(peaks: Records) -> Mask:
-    """Those within a factor e of the narrowest common width. In points, widths grow at most as m/z to the power 1.5."""
-    log_fwhm = np.log(peaks["fwhm"])
-    votes = np.exp(-(((log_fwhm[:, None] - log_fwhm[:: len(peaks) // 200 + 1]) / 0.3) ** 2) / 2).sum(axis=1)
-    offset = log_fwhm - log_fwhm[votes >= votes.max() / 2].min()
-    is_common = (offset >= 0) & (offset < 0.7)
-    offset -= np.median(offset[is_common])
-    growth = 1.5 * np.log(np.maximum(peaks["mz"], 1) / max(np.median(peaks["mz"][is_common]), 1))
-    return np.asarray((offset < 1 + np.maximum(growth, 0)) & (offset > np.minimum(growth, 0) - 1))
+def _peaks_like(winners: Records, features: Records) -> Records:
+    """The largest features that one law could join to the `winners`, but for clusters: those hold narrower ones."""
+    ratio, excess = features["fwhm"] / np.median(winners["fwhm"]), features["size"] / features["size_of_ions"]
+    # In points, widths grow at most as m/z to the power 1.5.
+    growth = (np.maximum(features["mz"], 1) / max(np.median(winners["mz"]), 1)) ** 1.5
+    in_range = (ratio > 0.6 * np.minimum(1.5 * growth, 1)) & (ratio < np.e * np.maximum(growth, 1))
+    is_large = (features["size"] > _LARGE_SHARE * np.median(winners["size"])) & (ratio > 1 / 1.5)
+    peaks = largest(features[in_range & ((excess > 1) | is_large)], 300)
+    parts, wholes = np.concatenate([peaks, largest(features[(ratio > 1 / 1.5) & (ratio < 1.5)], 1000)]), peaks[:, None]
+    is_inside = np.abs(parts["place"] - wholes["place"]) < 0.7 * wholes["fwhm"]
+    holds = is_inside & (parts["fwhm"] < wholes["fwhm"] / 1.6) & (parts["size"] > wholes["size"] / 100)
+    peaks = peaks[~holds.any(axis=1)][:100]
+    # A width is no better known than the ions of its feature allow.
+    peaks["z"] = np.minimum(peaks["z"], np.sqrt(_BEYOND_IONS * peaks["size"] / peaks["size_of_ions"]))
+    return peaks

@@ -67,7 +67,8 @@ def fit_width_law(knots: Floats, mz: Floats, points: Floats, error: Floats) -> W
         law = np.linalg.solve(weighted @ basis + stiffness, weighted @ log_fwhm)
         deviation = log_fwhm - basis @ law
         scatter = max(_scatter(deviation, error, variance), scatter / 2)
-    return law_through(knots, np.exp(np.minimum(law, log_fwhm.max() + 1)), scatter)
+    # Beyond the peaks, a law that went on falling would come to the width of single ions.
+    return law_through(knots, np.exp(np.clip(law, (basis @ law).min(), max(log_fwhm.max() + 1, law.min()))), scatter)
 
 
 def fit_narrow_side(knots: Floats, mz: Floats, points: Floats, error: Floats) -> WidthLaw:
@@ -75,7 +76,7 @@ def fit_narrow_side(knots: Floats, mz: Floats, points: Floats, error: Floats) ->
     law, is_single = fit_width_law(knots, mz, points, error), np.ones(len(mz), bool)
     # Of a few peaks, the wide ones may be all that shows the law's growth.
     for _ in range(3 if len(mz) >= 30 else 0):
-        before, is_single = is_single, is_single & (np.log(points / law.at(mz)) < TYPICAL_SCATTER)
+        before, is_single = is_single, is_single & (np.log(points / law.at(mz)) < np.hypot(TYPICAL_SCATTER, 2 * error))
         if np.array_equal(before, is_single) or not is_single.any():
             break
         law = fit_width_law(knots, mz[is_single], points[is_single], error[is_single])

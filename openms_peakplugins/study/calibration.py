@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..errors import IncompatibleDataError
-from ..estimation.survey import ISOTOPE_SPACING
+from ..estimation.partners import ISOTOPE_SPACING
 from ..numerics.arrays import Floats, Indices, Mask
 from ..numerics.nearest import nearest
 from .finding import Found

@@ -5,7 +5,7 @@ import pytest
 import scipy.ndimage
 import scipy.stats
 
-from openms_peakplugins.estimation.ions import lone_ion_size
+from openms_peakplugins.estimation.ions import lone_ions
 from openms_peakplugins.estimation.noise import deviate, rise_for
 from openms_peakplugins.estimation.zones import opened
 from openms_peakplugins.methods.signal import clean
@@ -37,11 +37,11 @@ def test_the_size_of_an_ion_is_measured_at_any_count_of_them(pulse, background, 
     assert (response.pulse > 2) == (pulse > 2)
 
 
-def test_lone_ions_pile_up_and_abundances_do_not():
-    assert lone_ion_size(500 * counted(np.full(40_000, 0.02), 3.0)) == pytest.approx(500 * 1.25, rel=0.15)
+def test_lone_ions_are_narrower_than_peaks():
+    assert lone_ions(500 * counted(np.full(40_000, 0.02), 3.0), 8.0) == pytest.approx((500 * 1.25, 3.2), rel=0.15)
     y = np.zeros(40_000)
     y[::100] = np.random.default_rng(0).lognormal(0, 1.5, 400)
-    assert lone_ion_size(np.convolve(y, [1, 2, 1])) == 0
+    assert lone_ions(np.convolve(y, [1, 2, 1]), 2.0) == (0, 0)
 
 
 def test_an_opening_is_that_of_scipy_and_keeps_a_ramp():

@@ -24,8 +24,6 @@ _REACH = 70.0
 _LONGEST_CLUSTER = 22.0
 # As a share of the level: intensities are stored with 7 digits.
 _PRECISION = 1e-6
-# Ions whose areas scatter by half, as in the real runs of docs/accuracy.md, have this share of an exponential's tail.
-_TAIL = 0.75
 # In magnitude spectra a peak's summit is the better test, so the fit sees this share of the noise, and has to drop only
 # what its neighbours explain. Set on the reference set `ftms`.
 LENIENCE = 0.8
@@ -117,9 +115,8 @@ class Trace:
         # Where no ion has come within reach, one may yet come.
         floor = np.maximum(floor, gain**2 / (_REACH * fwhm)) + self._least
         # The root is the sum of the cubes of a Gaussian's taps.
-        return Background(
-            baseline, Noise(floor, gain), _TAIL * math.sqrt(2 / 3 / (GAUSSIAN_ENERGY * fwhm)) * gain, signal, score
-        )
+        tail = self.gauge.tail * math.sqrt(2 / 3 / (GAUSSIAN_ENERGY * fwhm)) * gain
+        return Background(baseline, Noise(floor, gain), tail, signal, score)
 
 
 class Magnitude:

@@ -1,4 +1,4 @@
-"""What the signal says of each component once the fit is done: how sure it is, where its apex is, how well it fits."""
+"""What the signal says of each component once the fit is done: how sure it is, and how well it fits."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ...estimation.noise import Noise
 from ...estimation.zones import ZONE
-from ...numerics.arrays import Floats, Record, kernel, leaf
+from ...numerics.arrays import Floats, kernel
 from .components import COMPONENT, Components
 from .filters import GAUSSIAN_ENERGY
 
@@ -22,9 +22,9 @@ _HALVING_MISS = 0.2
 
 @kernel
 def with_best_evidence(
-    components: Components, summits: Components, signal: Floats, noise: Noise, tail: Floats, law: Floats, share: float
+    components: Components, summits: Components, floors: Floats, tail: Floats, law: Floats, share: float
 ) -> Components:
-    """Without the skirts. The `noise` is this `share` of the true one.
+    """Without the skirts. The noise whose variance is in `floors` is this `share` of the true one.
 
     The fit's z of overlapping components says whether there are two, and allows for errors of the shape. That the
     tallest of them exists, or one with a summit of its own, is far surer.
@@ -39,7 +39,7 @@ def with_best_evidence(
             is_skirt |= distance < 0.6 * own.fwhm and own.fwhm > _SKIRT_RATIO * max(other.fwhm, law[zone])
             if near != k and distance < _OVERLAP * max(other.fwhm, own.fwhm):
                 overlaps, is_tallest = True, is_tallest and other.height <= own.height
-        score, floor = share * own.height * math.sqrt(GAUSSIAN_ENERGY * own.fwhm), noise.floor[zone]
+        score, floor = share * own.height * math.sqrt(GAUSSIAN_ENERGY * own.fwhm), floors[zone]
         alone = 2 * score / (math.sqrt(floor) + math.sqrt(floor + tail[zone] * score))
         if overlaps and is_tallest:
             own.z = max(own.z, alone)
@@ -47,23 +47,8 @@ def with_best_evidence(
             summit += 1
         if summit < len(summits) and summits[summit].apex < own.apex + own.fwhm / 2:
             own.z = max(own.z, min(summits[summit].z, alone))
-            _read_apex(own, signal, floor + noise.gain[zone] * own.height, overlaps)
         count += not is_skirt
     return kept[:count]
-
-
-@leaf
-def _read_apex(own: Record, signal: Floats, variance: float, overlaps: bool) -> None:
-    """Of two readings that agree, take the more precise. In a crowd the fit has many ways to share out a signal."""
-    j = min(max(int(own.apex), 1), len(signal) - 3)
-    j += signal[j + 1] > signal[j]
-    before, at, after = np.sqrt(max(signal[j - 1], 0.0)), np.sqrt(max(signal[j], 0.0)), np.sqrt(max(signal[j + 1], 0.0))
-    if at > before and at >= after:
-        apex = j + (after - before) / (2 * (2 * at - before - after))
-        # The error of the vertex through three bins of a Gaussian.
-        error = 0.13 * own.fwhm**2 * math.sqrt(variance) / own.height
-        if error < own.apex_error and abs(apex - own.apex) < min(3 * own.apex_error + overlaps * own.fwhm / 20, 1.0):
-            own.apex = min(max(apex, 0.0), len(signal) - 1.0)
 
 
 @kernel

@@ -1,11 +1,10 @@
 """The size of one ion in one spectrum. Gain control and normalisation change it from scan to scan."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from ...estimation.ions import Slope, high_pass, likeliest_pulse, lone_ion_size, passed_share, roughness_slope
+from ...estimation.ions import Slope, high_pass, likeliest_pulse, lone_ions, passed_share, roughness_slope
 from ...estimation.noise import CLIP
 from ...estimation.stripping import zero_share
 from ...estimation.width import WidthLaw
@@ -25,16 +24,31 @@ _WIDEST_PULSE = 5.0
 _BLOCK = 60.0
 # In points: a filter for peaks of this width passes even smoothed pulses, as the survey takes them.
 _GAUGE_FWHM = 96.0
+# Lone ions are the better measure, as long as roughness agrees within its error: it is off by less than this ratio on
+# eight in ten of the random instruments.
+_SLOPE_ERROR = 1.6
+# Ions whose areas scatter by half, as in the real traps of docs/accuracy.md, have this share of an exponential's tail.
+_TAIL_OF_PILE = 0.75
 
 
 class IonGauge:
-    """Gives the `gain` of `noise.Noise`. Its arguments are by zone: the `rise` over the baseline, and the `floor`."""
+    """Gives the `gain` of `noise.Noise`. Its arguments are by zone: the `rise` over the baseline, and the `floor`.
+
+    `tail` is a share of that of exponentially distributed sizes, which are assumed unless lone ions pile up.
+    """
 
     def __init__(self, grid: Grid, is_clipped: bool) -> None:
         self._grid, self._is_clipped = grid, is_clipped
         self._points_per_fwhm = grid.fwhm * quantile(grid.size, 0.5)
         self._roughness = self._roughness_of(grid.intensity, 1.0)
         self.usual_roughness = self._usual(self._roughness)
+        # In ion traps a pulse is nearly as wide as a peak, and so leaves no roughness.
+        area, points = lone_ions(grid.signal.intensity, self._points_per_fwhm) if zero_share([grid.signal]) else (0, 0)
+        # A peak's filter passes about this share of the noise of such pulses.
+        self._lone_ion = math.sqrt(2 / 3) * area / grid.scale
+        # Single points, and islands of clipped noise, may be the electronics' and far smaller than ions.
+        self._largest_ion = 2 * self._lone_ion if points > 1.2 and not is_clipped else math.inf
+        self.tail = _TAIL_OF_PILE if area else 1.0
 
     def at_first(self, rise: Floats, floor: Floats) -> Floats:
         """Before any peak is fitted. It is too low where pulses are smooth."""
@@ -51,7 +65,9 @@ class IonGauge:
             widths = np.minimum(pulse / grid.size[start:stop], _WIDEST_SHARE * fwhm)
             passed[start:stop] = passed_share(_COARSE * fwhm, widths)
         slope = self._slope(roughness, self._usual(roughness), rise, floor, passed)
-        size = max(slope.credible, self._lone_ion)
+        size = slope.credible
+        if self._lone_ion:
+            size = min(max(self._lone_ion, size / _SLOPE_ERROR), self._largest_ion)
         if self._is_clipped:
             # Noise without its negative half is as skewed as ions that give it the same mean and variance.
             size = max(size, quantile(floor * grid.size / np.maximum(level, np.sqrt(floor)), 0.25))
@@ -73,15 +89,6 @@ class IonGauge:
         level, variance = (np.interp(fine.mz[::ZONE], grid.mz[::ZONE], each) for each in (level, floor * grid.size))
         rise = block_means(fine.intensity, ZONE) - np.maximum(level, fine.intensity.min())
         return float(IonGauge(fine, self._is_clipped).at_first(rise, variance / fine.size)[0] * fine.size[0])
-
-    @cached_property
-    def _lone_ion(self) -> float:
-        """In ion traps a pulse is nearly as wide as a peak, and so leaves no roughness."""
-        grid = self._grid
-        if self._points_per_fwhm > 1.3 * _WIDEST_PULSE or not zero_share([grid.signal]):
-            return 0.0
-        # A peak's filter passes about this share of the noise of such pulses.
-        return math.sqrt(2 / 3) * lone_ion_size(grid.signal.intensity) / grid.scale
 
     def _roughness_of(self, y: Floats, share: float) -> Floats:
         """The energy beyond that of peaks of this `share` of the width."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...estimation.survey import ISOTOPE_SPACING
+from ...estimation.partners import ISOTOPE_SPACING
 from ...estimation.zones import ZONE
 from ...numerics.arrays import Floats, Mask, kernel
 from .components import Components

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...estimation.first_look import GIVE_WIDTH, first_look
+from ...estimation.first_look import GIVE_WIDTH, first_look, without_peaks
 from ...estimation.response import Response
 from ...estimation.shape import PeakShape
 from ...estimation.stripping import without_padding
@@ -14,7 +14,8 @@ from ...estimation.summits import thresholded_summits
 from ...estimation.width import LEAST_SCATTER, NARROWEST_FWHM, WidthLaw, fit_narrow_side, law_through
 from ...methods.signal import Signal
 from ...numerics.arrays import Floats
-from .checks import doubts_about
+from ...numerics.nearest import distance_to_nearest, nearest
+from .checks import are_single_ions, doubts_about
 from .components import gaps_beside
 from .fitting import SpectrumFit
 from .grid import zone_of
@@ -50,6 +51,16 @@ def learn(signals: Sequence[Signal], settings: AutoSettings) -> Response:
             return response
         shape = shape_from(list(map(thresholded_sample, signals)), response.shape)
         return replace(response, shape=shape, sharpening=_steadiest_apex(signals))
+    response, fits = _refined(signals, response, anchors)
+    if len(anchors) and are_single_ions(fits):
+        blank = without_peaks(response.noise_kind, np.array(response.width.mz), max(response.width.points))
+        response, fits = _refined(signals, blank, anchors[:0])
+    pulse = 0.0 if response.is_magnitude else float(np.median([fit.pulse or 0.0 for fit in fits]))
+    return replace(response, pulse=pulse, colour=noise_colour(fits), doubts=response.doubts or doubts_about(fits))
+
+
+def _refined(signals: Sequence[Signal], response: Response, anchors: Floats) -> tuple[Response, list[SpectrumFit]]:
+    """Also the last fits. Without `anchors`, the peaks that gave the width, that stays as it is."""
     surveyed = response.width
     if len(anchors):
         response = replace(response, width=replace(surveyed, scatter=max(surveyed.scatter, _FIRST_SCATTER)))
@@ -65,8 +76,7 @@ def learn(signals: Sequence[Signal], settings: AutoSettings) -> Response:
         )
         if rounds and _change(before, response) < _SETTLED:
             break
-    pulse = 0.0 if response.is_magnitude else float(np.median([fit.pulse or 0.0 for fit in fits]))
-    return replace(response, pulse=pulse, colour=noise_colour(fits), doubts=response.doubts or doubts_about(fits))
+    return response, fits
 
 
 def _with_trusted_shape(response: Response) -> Response:
@@ -99,10 +109,11 @@ def _width(fits: Sequence[SpectrumFit], before: WidthLaw, surveyed: WidthLaw, an
     """The law of the fitted widths, which stays near the `surveyed` one wherever that has `anchors`."""
 
     def leeway(at: Floats) -> Floats:
-        apart = np.log(np.maximum(at, 1)[:, None] / np.maximum(anchors[:: len(anchors) // 200 + 1], 1))
-        return np.asarray(_LEEWAY + 1.5 * np.abs(apart).min(axis=1))
+        return _LEEWAY + 1.5 * distance_to_nearest(np.log(np.sort(anchors).clip(1)), np.log(at.clip(1)))
 
-    mz, points, error, snr = np.hstack([_fitted_widths(fit, before.scatter) for fit in fits])
+    # The noise that lifts a weak peak over the threshold also narrows it.
+    least_z = np.clip(max(fit.components["z"].max(initial=0) for fit in fits) / 4, SURE, 3 * SURE)
+    mz, points, error, snr = np.hstack([_fitted_widths(fit, before.scatter, least_z) for fit in fits])
     is_credible, knots = np.abs(np.log(points / surveyed.at(mz))) < leeway(mz) + 2 * _FIRST_SCATTER, np.array(before.mz)
     if not is_credible.any():
         return before
@@ -114,11 +125,10 @@ def _width(fits: Sequence[SpectrumFit], before: WidthLaw, surveyed: WidthLaw, an
     return law_through(knots, surveyed.points * np.exp(change), law.scatter)
 
 
-def _fitted_widths(fit: SpectrumFit, scatter: float) -> Floats:
+def _fitted_widths(fit: SpectrumFit, scatter: float, least_z: float) -> Floats:
     """Rows of m/z, FWHM in points, the error of its logarithm, and S/N, of the sure peaks."""
     peaks, grid = fit.components, fit.grid
-    # The noise that lifts a weak peak over the threshold also narrows it.
-    is_good = (peaks["width_error"] < 0.4) & (peaks["z"] >= max(SURE, min(peaks["z"].max(initial=0) / 4, 3 * SURE)))
+    is_good = (peaks["width_error"] < 0.4) & (peaks["z"] >= least_z)
     peaks, is_crowded = peaks[is_good], (gaps_beside(peaks) < 2 * peaks["fwhm"])[is_good]
     zone, error = zone_of(peaks["apex"]), peaks["width_error"]
     deviation = np.log(peaks["fwhm"]) - grid.log_fwhm[zone]
@@ -139,7 +149,7 @@ def _steadiest_apex(signals: Sequence[Signal]) -> float:
         readings.append((np.array([signal.mz_at(each["apex"]) for each in summits]), fwhm))
     moves = []
     for (first, fwhm), (second, _) in pairwise(each for each in readings if len(each[1])):
-        partner = np.searchsorted((second[0, 1:] + second[0, :-1]) / 2, first[0])
+        partner = nearest(second[0], first[0])
         move = (second[:, partner] - first) / fwhm
         move = move[:, np.abs(move.mean(axis=0)) < 0.25]
         if move.size:

@@ -53,8 +53,8 @@ def peak_list(fit: SpectrumFit, fdr: float, keeps_all: bool) -> Picked:
 
 def reported(fit: SpectrumFit) -> Components:
     """The components without the skirts."""
-    (_, noise, tail, signal, _), share = fit.background, LENIENCE if fit.response.is_magnitude else 1.0
-    return with_best_evidence(fit.components, fit.summits.peaks, signal, noise, tail, fit.grid.law, share)
+    (_, noise, tail, _, _), share = fit.background, LENIENCE if fit.response.is_magnitude else 1.0
+    return with_best_evidence(fit.components, fit.summits.peaks, noise.floor, tail, fit.grid.law, share)
 
 
 def agreement_of(fit: SpectrumFit, peaks: Components) -> Floats:
@@ -89,13 +89,11 @@ def _unshared_floor(fit: SpectrumFit) -> Floats:
 
 
 def _faint_peaks(fit: SpectrumFit, score: Floats, lowest: float) -> Components:
-    """What is too weak for the joint fit, and stands apart from its peaks."""
+    """What the joint fit has left out, and stands apart from its peaks."""
     found, floor, error = fit.candidates(score, lowest), fit.background.noise.floor, fit.background.baseline.error
     zone = zone_of(found["apex"])
     found["z"] /= np.sqrt(1 + GAUSSIAN_ENERGY * found["fwhm"] * error[zone] ** 2 / floor[zone])
-    # What reaches the threshold here was tried by the fit, and rejected.
-    is_faint = found["z"] < fit.threshold[nearest_bin(found)]
-    found = found[is_faint & (distance_to(fit.components, found["apex"]) > _APART * found["fwhm"])]
+    found = found[distance_to(fit.components, found["apex"]) > _APART * found["fwhm"]]
     return found[~fit.are_rims(found)]
 
 

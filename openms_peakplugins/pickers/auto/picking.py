@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from ...estimation.first_look import MAY_BE_IONS, NO_PEAKS
+from ...estimation.first_look import NO_PEAKS
 from ...estimation.response import Response
 from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, zero_share
-from ...estimation.survey import survey
+from ...estimation.survey import drift_from
 from ...estimation.zones import quantile
 from ...methods.peaks import Peaks
 from ...methods.signal import Signal
 from ...numerics.arrays import Floats
+from .checks import MAY_BE_IONS
 from .clear_maxima import CLEAR
 from .fitting import SpectrumFit
 from .learning import learn
@@ -22,6 +23,8 @@ from .thresholded import pick_thresholded
 
 # Widths that are off the law by more than this ratio need a law of their own. Drift within a run stays under 1.2.
 _UNLIKE_WIDTH = 1.4
+# The same in ln(FWHM) for a survey, which sees the weak peaks of the real run `maldi_reflector` half as wide.
+_UNLIKE_SURVEY = math.log(2.5)
 
 UNLIKE_NOTE = "its noise or peak width is unlike the rest of its scan group, so it was learned alone"
 FDR_NOTE = "'fdr' has no effect, since every resolved maximum of such scans is kept; set 'keep' to significant"
@@ -54,30 +57,28 @@ def _pick(signal: Signal, response: Response, settings: AutoSettings) -> tuple[P
         keeps_all = kind == "thresholded" or (signal.is_gathered and zero_share([signal]) > MANY_ZEROS)
     if kind == "thresholded":
         picked, ratios = pick_thresholded(signal, response, settings.fdr, keeps_all)
+        is_alike = _are_alike(ratios, response.width.scatter)
     else:
         fit = SpectrumFit(signal, response)
-        # Peaks that are far too wide for the law pass for humps, or for baseline.
-        lost = fit.summits.humps + len(fit.summits.peaks) - len(fit.components)
-        ratios = np.append(fit.width_ratios(), np.full(max(lost, 0), np.inf))
-        if (
-            len(fit.summits.peaks) < 3
-            and not keeps_all
-            and fit.background.signal.max() > 5 * CLEAR * fit.height_noise().min()
-        ):
-            ratios = _surveyed_ratios(signal, response)
+        is_alike = _has_law_of_group(fit, signal, keeps_all)
         if not settings.fixes_width:
             fit.follow_drift()
         fit.search()
         picked = peak_list(fit, settings.fdr, keeps_all)
         # Where few ions arrive, a TOF's trace breaks up into single counts. Only its description changes.
         kind = "sparse counts" if kind == "trace" and fit.grid.has_islands else kind
-    return _to_peaks(picked, response, kind, settings, keeps_all), _are_alike(ratios, response.width.scatter)
+    return _to_peaks(picked, response, kind, settings, keeps_all), is_alike
 
 
-def _surveyed_ratios(signal: Signal, response: Response) -> Floats:
-    """Peaks that are far too narrow for the law pass for single ions, but not in the survey."""
-    peaks = survey([signal]).peaks
-    return np.asarray(peaks["fwhm"] / response.width.at(peaks["mz"]))
+def _has_law_of_group(fit: SpectrumFit, signal: Signal, keeps_all: bool) -> bool:
+    """Judged by the clear maxima, before the search."""
+    summits, is_tall = fit.summits, fit.background.signal.max() > 5 * CLEAR * fit.height_noise().min()
+    if len(summits.peaks) < 3 and is_tall and not keeps_all:
+        # Peaks that are far too narrow for the law pass for single ions, but not in the survey.
+        return abs(drift_from(fit.response.width, signal)) < _UNLIKE_SURVEY
+    # Those that are far too wide pass for humps, or for baseline.
+    lost = max(summits.humps + len(summits.peaks) - len(fit.components), 0)
+    return _are_alike(np.append(fit.width_ratios(), np.full(lost, np.inf)), fit.response.width.scatter)
 
 
 def _are_alike(ratios: Floats, scatter: float) -> bool:

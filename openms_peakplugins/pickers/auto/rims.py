@@ -33,7 +33,7 @@ def are_rims(
             zone = j // ZONE
             # Where the baseline is in doubt, so is its slope. Noise alone can give a descent of four times its size.
             y = raw if error[zone] > noise[zone] / 2 else signal
-            least = _LEAST_DESCENT * components[k].height + min(max(error[zone] - noise[zone], 0.0), 4 * noise[zone])
+            least = max(_LEAST_DESCENT * components[k].height, min(error[zone], 4 * noise[zone]))
             found[k] = _is_on_wing(components, k, signal[j]) or not _descends(components, k, y, profile, least)
     return found
 

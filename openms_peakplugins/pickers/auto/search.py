@@ -98,14 +98,15 @@ def sweep(components: Components, is_due: Mask, problem: Problem, splits: int) -
         best = solve(start, window, len(window.target), *CONVERGENCE)
         # In part of a cluster, a misfit is more often that of the neighbours who are held fixed.
         is_cut = _gap(components, first) <= _COUPLING or _gap(components, stop) <= _COUPLING
+        parts = best
         for _ in range(0 if is_cut else splits):
-            start = _split(best, window, problem.split_threshold)
-            if len(start) == len(best.unknowns):
+            start = _split(parts, window, problem.split_threshold)
+            if len(start) == len(parts.unknowns):
                 break
+            # Two parts may fit a blend of three worse than one wide peak does, so a split that fails is split again.
             parts = solve(start, window, len(window.target), *CONVERGENCE)
-            if best.cost - parts.cost <= problem.split_threshold**2:
-                break
-            best = parts
+            if best.cost - parts.cost > (len(parts.unknowns) - len(best.unknowns)) / 3 * problem.split_threshold**2:
+                best = parts
         best = _prune(best, window, problem, refined[count:])
         count += _record(best, window, refined[count:])
         draw(best.unknowns, 1.0, problem.curve, plain(0), problem.profile)

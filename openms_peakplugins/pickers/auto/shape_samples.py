@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...estimation.partners import ISOTOPE_SPACING
 from ...estimation.shape import AXIS, PeakShape
 from ...estimation.shape_fit import REACH, Sample, fit_shape
 from ...estimation.summits import thresholded_summits
-from ...estimation.survey import ISOTOPE_SPACING
 from ...estimation.zones import ZONE
 from ...methods.signal import Signal
 from ...numerics.arrays import Floats, Indices, Mask, Records

@@ -61,8 +61,9 @@ def _kept(
     peaks, agreement, count, marginal = np.empty(size, COMPONENT), np.empty(size), 0, 1
     for k in range(size):
         z = maxima.height[k] / maxima.noise[k]
-        # A transform cannot make a peak of half the width.
-        if not is_lobe[k] and (z > CLEAR or (z > 0.9 * lowest and ratios[k] > 0.5)):
+        # A transform cannot make a peak of half the width. Removing lobes, instruments leave spikes of a point or two.
+        is_spike = ratios[k] < 0.5 and (z < CLEAR or summits[k].fwhm < 2)
+        if not is_lobe[k] and not is_spike and z > min(CLEAR, 0.9 * lowest):
             describe(peaks[count], maxima.height[k], summits[k].apex, summits[k].fwhm, z)
             maxima.noise[count], ratios[count], agreement[count] = maxima.noise[k], ratios[k], _agreement(ratios[k], z)
             # Of the noise maxima above a threshold, about nine in ten are within 15% of it.

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from openms_peakplugins.estimation.first_look import MAY_BE_IONS
 from openms_peakplugins.evaluation import simulate_isotopes
 from openms_peakplugins.pickers.auto import METHOD
+from openms_peakplugins.pickers.auto.checks import MAY_BE_IONS
 from tests.support import gaussian, nearest
 
 SAMPLE = {

@@ -13,8 +13,6 @@ from tests.methods.yardstick import tallest_near
 from tests.support import nearest, shared
 
 TARGETS = {"linear": 96.5, "tailing": 96.5, "reflector": 97.5, "ftms": 97}
-# Some of the ions that `ion_trap` lists are one to three single ions in one weak scan, which is within its noise.
-LEAST_RECALL = {"ion_trap": 85, "cells": 85}
 MYOGLOBIN = [941.473, 1271.663, 1360.758, 1378.842, 1502.669, 1506.937]
 MYOGLOBIN += [1606.855, 1661.853, 1815.902, 1853.962, 1885.022, 1982.057]
 POLYSTYRENE = [620.9, 795.8, 1001.4, 1031.8, 1155.3, 1450.5, 1583.1, 1602.3]
@@ -108,11 +106,11 @@ def test_real_runs_keep_their_ions_and_little_else(name):
     results = measure_accuracy.picked(run, "PeakPickerAuto")
     figures = measure_accuracy.figures_of(run, [peaks.mz for peaks in results])
     is_fourier = name in ("elite", "velos", "ltq_ft")
-    assert figures["found"] >= (98 if is_fourier else LEAST_RECALL.get(name, 90))
+    assert figures["found"] >= (98 if is_fourier else 85 if name == "cells" else 90)
     # Within the listed widths of `velos_trap` lie resolved isotopes of charge 3.
     assert figures["split"] <= (15 if name == "velos_trap" else 10)
     assert not figures["false"] > 5
-    # What `elite` lists as side lobes recurs on one side of middling peaks only, as ions do.
+    # Most of what `elite` lists as side lobes lies one isotope above another ion, at a tenth of its height.
     assert name == "elite" or not figures["lobes"] > 25
     assert {note for peaks in results for note in peaks.notes} == set()
     if name in ("ion_trap", "qtof"):
