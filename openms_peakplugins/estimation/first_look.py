@@ -11,7 +11,6 @@ from ..numerics.measures import local_maxima
 from .magnitude import is_magnitude, rayleigh_sigma
 from .noise import NoiseKind
 from .response import Response
-from .sampling_law import SamplingLaw, probe
 from .scale_space import STRONG
 from .side_lobes import Maxima, are_lobes, learn_lobes
 from .stripping import LONGEST_ISLAND, MANY_ZEROS, count_zeros, find_islands, is_clipped, with_gaps, zero_share
@@ -75,9 +74,15 @@ def without_peaks(kind: NoiseKind, knots: Floats, ion_fwhm: float) -> Response:
 
 
 def _exponent(signals: Sequence[Signal]) -> float:
-    """The power of m/z that the step grows with; 0 if the steps are irregular."""
-    probes = probe(max(signals, key=len).mz)
-    return SamplingLaw.through([probes], 0.001).exponent if len(probes) else 0.0
+    """The power of m/z that the step grows with; 0 if it is not known to a tenth. Steps beside zeros may be gaps."""
+    mz, y = (richest := max(signals, key=len)).mz, richest.intensity
+    i = np.flatnonzero((y[:-1] != 0) & (y[1:] != 0) & (mz[:-1] > 0))
+    i = i[:: len(i) // 1000 + 1]
+    if len(i) < 10:
+        return 0.0
+    place, step = (each - each.mean() for each in np.log([mz[i], mz[i + 1] - mz[i]]))
+    exponent = place @ step / (place @ place)
+    return float(exponent) if np.std(step - exponent * place) < 0.1 * np.linalg.norm(place) else 0.0
 
 
 def _is_thresholded(signals: Sequence[Signal], zeros: float) -> bool:

@@ -70,11 +70,11 @@ class SamplingLaw:
     exponent: float
 
     @classmethod
-    def through(cls, probes: Sequence[Floats], narrow: float = 0.01) -> Self:
-        """Over less than the share `narrow` of m/z, the exponent is drawn towards 0."""
+    def through(cls, probes: Sequence[Floats]) -> Self:
+        """Over less than a hundredth of m/z, the exponent is drawn towards 0."""
         place, step = np.vstack(probes).T
         offset = place - place.mean()
-        exponent = offset @ step / (offset @ offset + narrow**2 * len(place))
+        exponent = offset @ step / (offset @ offset + 0.01**2 * len(place))
         return cls(float(np.exp(step.mean() - exponent * place.mean())), float(exponent))
 
     def fits(self, probes: Floats) -> bool:

@@ -64,13 +64,19 @@ def _judged(signal: Signal) -> Records:
     """The strong features, each with the size that ions could give it."""
     weak, scales = features_of(signal)
     features = weak[weak["z"] > STRONG]
-    # A hump or the bend of a steep baseline counts only where it dwarfs all else.
-    is_cut = np.minimum(features["place"], len(signal) - features["place"]) < features["fwhm"]
-    is_wide = features["fwhm"] > np.where(is_cut, 30, max(len(signal) / 50, min(len(signal) / 3, 100)))
-    features = features[~is_wide | (features["height"] > 4 * features["height"][~is_wide].max(initial=0))]
+    features = features[~_are_humps(features, signal)]
     if len(features):
         features["size_of_ions"] = _sizes_of_ions(features, weak, scales)[features["scale"].astype(np.intp)]
     return features
+
+
+def _are_humps(features: Records, signal: Signal) -> Mask:
+    """What is very wide, or is the bend of a steep baseline at an end, unless it dwarfs all else or its background."""
+    is_cut = np.minimum(features["place"], len(signal) - features["place"]) < features["fwhm"]
+    is_wide = features["fwhm"] > np.where(is_cut, 30, max(len(signal) / 50, min(len(signal) / 3, 100)))
+    background = abs(quantile(signal.intensity, 0.1)) / np.ptp(signal.intensity)
+    is_low = features["height"] <= 4 * features["height"][~is_wide].max(initial=0)
+    return np.asarray(is_wide & is_low & (is_cut | (features["height"] < 5 * background)))
 
 
 def _sizes_of_ions(features: Records, weak: Records, scales: Sequence[Scale]) -> Floats:

@@ -14,7 +14,7 @@ from ...estimation.response import Response
 from ...estimation.zones import ZONE, block_means, block_quantiles, opened, quantile, stretched
 from ...numerics.arrays import Floats
 from ...numerics.passes import local_ratio, spread
-from .filters import GAUSSIAN_ENERGY, matched
+from .filters import GAUSSIAN_ENERGY, matched, smoothing
 from .grid import Grid
 from .ion_size import IonGauge
 
@@ -24,6 +24,10 @@ _REACH = 70.0
 _LONGEST_CLUSTER = 22.0
 # As a share of the level: intensities are stored with 7 digits.
 _PRECISION = 1e-6
+# The median step between so many valleys is good to a fifth.
+_VALLEYS_PER_BLOCK = 40
+# The valleys of Gaussian noise scatter by 0.8 of its standard deviation, and those of skewed noise by less.
+_VALLEY_SLACK = 2.0
 # In magnitude spectra a peak's summit is the better test, so the fit sees this share of the noise, and has to drop only
 # what its neighbours explain. Set on the reference set `ftms`.
 LENIENCE = 0.8
@@ -48,7 +52,8 @@ class Trace:
     def __init__(self, grid: Grid, response: Response) -> None:
         self._grid, self._shape, self._level = grid, response.shape, block_means(grid.intensity, ZONE)
         self._least = (_PRECISION * self._level) ** 2 + _PRECISION**4
-        self.gauge = IonGauge(grid, response.noise_kind == "clipped")
+        self._is_clipped = response.noise_kind == "clipped"
+        self.gauge = IonGauge(grid, self._is_clipped)
         self.roughness = self.gauge.usual_roughness + self._least
 
     def first(self) -> Background:
@@ -56,8 +61,10 @@ class Trace:
         grid = self._grid
         score = grid.filtered(grid.intensity, partial(matched, self._shape, ignores_level=True))
         squares = block_quantiles(score[:: ZONE // 2] ** 2, 2 * grid.zones(_REACH), 0.5)[0]
-        # Crowded peaks pass for noise. However smooth, noise gains no more than the FWHM in variance at their scale.
-        most = noise_ceiling(grid.intensity)[::ZONE] ** 2 * grid.fwhm
+        # However smooth, noise gains no more than the FWHM in variance at a peak's scale.
+        most, taps = noise_ceiling(grid.intensity)[::ZONE] ** 2 * grid.fwhm, smoothing(grid.fwhm)
+        if not self._is_clipped:
+            most = np.minimum(most, _variance_by_valleys(grid.smooth) / (taps @ taps))
         floor = np.minimum(stretched(squares / MEDIAN_SQUARE, len(most)), most) + self._least
         # The lowest of some twenty zones lies two standard deviations under their mean.
         doubt = 2 * np.sqrt(floor / ZONE)
@@ -80,11 +87,15 @@ class Trace:
             rest -= grid.by_bin(np.maximum(detail - most, 0))
         relative = curve * grid.by_bin(1 / np.sqrt(scale))
         level, error = estimate_baseline(rest, relative, scale, grid.fwhm, len(PERIODS) - is_first - grid.has_islands)
+        # Where fitted wings are too high, a baseline under all intensities would make a peak of the zeros between them.
+        level = np.maximum(level, self._level.min())
         signal = self._above(level)
         score = grid.filtered(signal - curve, partial(matched, self._shape))
         # Halved where the peaks reach a quarter of the noise.
         free, reach = 1 / (1 + 6 * peaks**2 / scale) ** 2 + 1e-9, _REACH * grid.fwhm / ZONE
         floor = self._credible(floor_between_peaks(score, free, floor, before.tail, reach), level, gain)
+        # Sparse ions leave level valleys too. Their size may be measured three times too small.
+        floor = np.minimum(floor, _variance_by_valleys(score) + 3 * gain * np.abs(level))
         # The ions of a skirt or a hump are too few FWHM wide for that mean.
         floor += gain * np.maximum(level - local_ratio(level * free, free, reach), 0)
         # What is left under a cluster, beyond three standard deviations, may be baseline too.
@@ -117,6 +128,16 @@ class Trace:
         # The root is the sum of the cubes of a Gaussian's taps.
         tail = self.gauge.tail * math.sqrt(2 / 3 / (GAUSSIAN_ENERGY * fwhm)) * gain
         return Background(baseline, Noise(floor, gain), tail, signal, score)
+
+
+def _variance_by_valleys(y: Floats) -> Floats:
+    """A bound by zone. Crowded peaks pass for noise, but their valleys lie about level, and those of noise do not."""
+    valleys, zones = np.flatnonzero((y[1:-1] <= y[:-2]) & (y[1:-1] <= y[2:])) + 1, np.arange(0, len(y), ZONE)
+    if len(valleys) < 5:
+        return np.full(len(zones), np.inf)
+    squares = block_quantiles(np.diff(y[valleys]) ** 2, _VALLEYS_PER_BLOCK, 0.5)[0]
+    middles = valleys[((np.arange(len(squares)) + 0.5) * len(valleys) / len(squares)).astype(np.intp)]
+    return np.interp(zones, middles, squares * _VALLEY_SLACK**2 / (2 * MEDIAN_SQUARE))
 
 
 class Magnitude:

@@ -40,10 +40,9 @@ class Summits(NamedTuple):
     widest: Floats
 
 
-def clear_maxima(grid: Grid, smooth: Floats, background: Background) -> Components:
-    """Of the `smooth` intensity."""
+def clear_maxima(grid: Grid, background: Background) -> Components:
     # Noise that is correlated is given as if white, so smoothing leaves no more of it than this share.
-    share, level = np.empty(len(grid.size)), background.baseline.level
+    smooth, share, level = grid.smooth, np.empty(len(grid.size)), background.baseline.level
     for start, stop, fwhm in grid.stretches:
         share[start:stop] = smoothing(fwhm) @ smoothing(fwhm)
     floor, gain = share * background.noise.floor, share * background.noise.gain

@@ -13,7 +13,7 @@ from .background import Magnitude, Trace
 from .candidates import find_candidates
 from .clear_maxima import Summits, as_summits, clear_maxima
 from .components import COMPONENT, Components, add_peaks, joined
-from .filters import GAUSSIAN_ENERGY, smoothing
+from .filters import GAUSSIAN_ENERGY
 from .grid import Grid, zone_of
 from .isotopes import SURE, Trials, count_trials
 from .rims import are_rims
@@ -38,7 +38,6 @@ class SpectrumFit:
     """The `components`, in bins and in units of the grid's scale; their sum `curve`; and the `background` under them.
 
     Attributes:
-        smooth: the intensity in which the `summits` are found.
         shape_error: how far the signal may stray from the curve.
         threshold: for each bin, the z that a component had to reach.
         pulse: the response's, or else what this spectrum shows.
@@ -51,7 +50,7 @@ class SpectrumFit:
         self.response, self.pulse, self.components = response, response.pulse, _NOTHING
         self.grid = grid = Grid.over(signal, response.width)
         self.source = Magnitude(grid) if response.is_magnitude else Trace(grid, response)
-        self.background, self.smooth = self.source.first(), grid.filtered(grid.intensity, smoothing)
+        self.background = self.source.first()
         self.curve, self.shape_error, self.threshold = (
             np.zeros(len(grid)),
             np.zeros(len(grid)),
@@ -67,14 +66,14 @@ class SpectrumFit:
             self.summits = self._summits()
 
     def _summits(self) -> Summits:
-        maxima = clear_maxima(self.grid, self.smooth, self.background)
+        maxima = clear_maxima(self.grid, self.background)
         return as_summits(maxima[~self._are_lobes(maxima)], self.grid, self.response.width.scatter)
 
     def _seeds(self) -> Components:
         """The summits as components. What they stand on may be their neighbours' flanks, or baseline."""
         summits, (level, error) = self.summits.peaks, self.background.baseline
         top, law, seeds = summits["apex"].astype(np.intp), self.grid.law_at(summits["apex"]), summits.copy()
-        seeds["height"] = np.maximum(self.smooth[top] - level[top // ZONE], summits["height"])
+        seeds["height"] = np.maximum(self.grid.smooth[top] - level[top // ZONE], summits["height"])
         seeds["fwhm"] = np.where(summits["fwhm"] > 1.5 * law, summits["fwhm"], law)
         if isinstance(self.source, Trace):
             pedestals, doubt = seeds.copy(), np.zeros(len(self.grid))
@@ -104,7 +103,7 @@ class SpectrumFit:
             discoveries = np.count_nonzero(self.q_values(joined(self.components, found), trials) <= _FITTED_FDR)
             ordinary, expected = self.z_limits(_FITTED_FDR * max(int(discoveries), 1), trials)
             self.threshold = np.where(trials.is_expected, expected, ordinary)
-            is_likely = (found["z"] > self.threshold[nearest_bin(found)] - _HEADROOM) & self._have_room(found)
+            is_likely = found["z"] > self.threshold[nearest_bin(found)] - _HEADROOM
             # After the first round, components under which the residual is within the noise stay as they are.
             self._refit(found[is_likely], ordinary, float(done > 0))
             if len(self.components) == before:
@@ -116,12 +115,6 @@ class SpectrumFit:
         return self.without_lobes(
             find_candidates(score, self.grid.law, noise, tail, self.curve, self.shape_error, lowest)
         )
-
-    def _have_room(self, candidates: Components) -> Mask:
-        """Between two summits that are under two FWHM apart, a third peak would have filled the valley."""
-        summits = np.concatenate([[-np.inf], self.summits.peaks["apex"], [np.inf]])
-        above = np.searchsorted(summits, candidates["apex"])
-        return np.asarray(summits[above] - summits[above - 1] > 1.8 * candidates["fwhm"])
 
     def q_values(self, components: Components, trials: Trials) -> Floats:
         return q_values(false_per_fwhm(components["z"], self.response.is_magnitude) * trials.at(components["apex"]))

@@ -14,6 +14,7 @@ from ...estimation.zones import ZONE
 from ...methods.signal import Signal
 from ...numerics.arrays import Floats, Indices, kernel
 from ...numerics.passes import correlate_part
+from .filters import smoothing
 
 # Averaging over a sixth of the FWHM widens a peak by under 1%.
 _BINS_PER_FWHM = 6.0
@@ -82,6 +83,11 @@ class Grid:
         for start, stop, fwhm in self.stretches:
             correlate_part(y, taps_for(fwhm), start * ZONE, out[start * ZONE : stop * ZONE])
         return out
+
+    @cached_property
+    def smooth(self) -> Floats:
+        """The intensity in which maxima and valleys are sought."""
+        return self.filtered(self.intensity, smoothing)
 
     @cached_property
     def has_islands(self) -> bool:

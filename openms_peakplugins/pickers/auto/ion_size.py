@@ -7,7 +7,6 @@ import numpy as np
 from ...estimation.ions import Slope, high_pass, likeliest_pulse, lone_ions, passed_share, roughness_slope
 from ...estimation.noise import CLIP
 from ...estimation.stripping import zero_share
-from ...estimation.width import WidthLaw
 from ...estimation.zones import ZONE, block_means, block_quantiles, quantile, stretched
 from ...numerics.arrays import Floats
 from .grid import Grid
@@ -22,8 +21,6 @@ _WIDEST_SHARE = 0.55
 _WIDEST_PULSE = 5.0
 # In FWHM: over this distance the median roughness is known to about 10%.
 _BLOCK = 60.0
-# In points: a filter for peaks of this width passes even smoothed pulses, as the survey takes them.
-_GAUGE_FWHM = 96.0
 # Lone ions are the better measure, as long as roughness agrees within its error: it is off by less than this ratio on
 # eight in ten of the random instruments.
 _SLOPE_ERROR = 1.6
@@ -39,11 +36,11 @@ class IonGauge:
 
     def __init__(self, grid: Grid, is_clipped: bool) -> None:
         self._grid, self._is_clipped = grid, is_clipped
-        self._points_per_fwhm = grid.fwhm * quantile(grid.size, 0.5)
+        fwhm = grid.fwhm * quantile(grid.size, 0.5)
         self._roughness = self._roughness_of(grid.intensity, 1.0)
         self.usual_roughness = self._usual(self._roughness)
         # In ion traps a pulse is nearly as wide as a peak, and so leaves no roughness.
-        area, points = lone_ions(grid.signal.intensity, self._points_per_fwhm) if zero_share([grid.signal]) else (0, 0)
+        area, points = lone_ions(grid.signal.intensity, fwhm) if zero_share([grid.signal]) else (0, 0)
         # A peak's filter passes about this share of the noise of such pulses.
         self._lone_ion = math.sqrt(2 / 3) * area / grid.scale
         # Single points, and islands of clipped noise, may be the electronics' and far smaller than ions.
@@ -58,8 +55,6 @@ class IonGauge:
     def measured(self, rest: Floats, rise: Floats, floor: Floats, level: Floats, pulse: float) -> Floats:
         """From the `rest` that the peaks leave of each bin, and the baseline's `level`."""
         grid = self._grid
-        if self._points_per_fwhm > 2 * _GAUGE_FWHM:
-            return self._on_finer_bins(level, floor) / grid.size
         roughness, passed = self._roughness_of(rest, _COARSE), np.empty(len(rise))
         for start, stop, fwhm in grid.stretches:
             widths = np.minimum(pulse / grid.size[start:stop], _WIDEST_SHARE * fwhm)
@@ -81,14 +76,6 @@ class IonGauge:
         colour = floor.mean() / (np.average(coarse, weights=(rise < np.sqrt(floor)) + 1e-9) + floor.min() * 1e-9)
         widest = min(_WIDEST_SHARE * grid.fwhm, _WIDEST_PULSE / size)
         return size * likeliest_pulse((_COARSE * grid.fwhm, _FINE * grid.fwhm), slopes, max(colour, 1.0), widest)
-
-    def _on_finer_bins(self, level: Floats, floor: Floats) -> float:
-        """The area of an ion under peaks so broad that their own bins are few, and rough with misfit alone."""
-        grid = self._grid
-        fine = Grid.over(grid.signal, WidthLaw((grid.mz[0], grid.mz[-1]), (_GAUGE_FWHM, _GAUGE_FWHM), 0.0))
-        level, variance = (np.interp(fine.mz[::ZONE], grid.mz[::ZONE], each) for each in (level, floor * grid.size))
-        rise = block_means(fine.intensity, ZONE) - np.maximum(level, fine.intensity.min())
-        return float(IonGauge(fine, self._is_clipped).at_first(rise, variance / fine.size)[0] * fine.size[0])
 
     def _roughness_of(self, y: Floats, share: float) -> Floats:
         """The energy beyond that of peaks of this `share` of the width."""

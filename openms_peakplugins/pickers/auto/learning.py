@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...estimation.first_look import GIVE_WIDTH, first_look, without_peaks
+from ...estimation.first_look import GIVE_WIDTH, NO_PEAKS, first_look, without_peaks
 from ...estimation.response import Response
 from ...estimation.shape import PeakShape
 from ...estimation.stripping import without_padding
@@ -56,7 +56,9 @@ def learn(signals: Sequence[Signal], settings: AutoSettings) -> Response:
         blank = without_peaks(response.noise_kind, np.array(response.width.mz), max(response.width.points))
         response, fits = _refined(signals, blank, anchors[:0])
     pulse = 0.0 if response.is_magnitude else float(np.median([fit.pulse or 0.0 for fit in fits]))
-    return replace(response, pulse=pulse, colour=noise_colour(fits), doubts=response.doubts or doubts_about(fits))
+    is_empty = len(anchors) > 0 and not any(len(fit.components) for fit in fits)
+    doubts = response.doubts or ((NO_PEAKS,) if is_empty else doubts_about(fits))
+    return replace(response, pulse=pulse, colour=noise_colour(fits), doubts=doubts)
 
 
 def _refined(signals: Sequence[Signal], response: Response, anchors: Floats) -> tuple[Response, list[SpectrumFit]]:

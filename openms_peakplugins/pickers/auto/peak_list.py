@@ -93,7 +93,9 @@ def _faint_peaks(fit: SpectrumFit, score: Floats, lowest: float) -> Components:
     found, floor, error = fit.candidates(score, lowest), fit.background.noise.floor, fit.background.baseline.error
     zone = zone_of(found["apex"])
     found["z"] /= np.sqrt(1 + GAUSSIAN_ENERGY * found["fwhm"] * error[zone] ** 2 / floor[zone])
-    found = found[distance_to(fit.components, found["apex"]) > _APART * found["fwhm"]]
+    # The fit rejects strong maxima for the misfit around them. That is in order only where the baseline is in doubt.
+    is_credible = (found["z"] < fit.threshold[nearest_bin(found)]) | (error < fit.height_noise())[zone]
+    found = found[is_credible & (distance_to(fit.components, found["apex"]) > _APART * found["fwhm"])]
     return found[~fit.are_rims(found)]
 
 
@@ -102,7 +104,7 @@ def _other_maxima(fit: SpectrumFit, peaks: Components) -> Components:
     grid, baseline = fit.grid, fit.background.baseline
     # Peaks of a few points leave nothing to smooth, and nor do single ions where there are no peaks.
     fwhm = 0.0 if NO_PEAKS in fit.response.doubts else grid.fwhm
-    y = fit.smooth if fwhm > 5 else grid.intensity
+    y = grid.smooth if fwhm > 5 else grid.intensity
     j = np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])) + 1
     for offset in range(2, int(fwhm / 2.5) + 1):
         j = j[(y[j] > y[np.maximum(j - offset, 0)]) & (y[j] >= y[np.minimum(j + offset, len(y) - 1)])]

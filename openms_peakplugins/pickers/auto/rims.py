@@ -40,11 +40,11 @@ def are_rims(
 
 @leaf
 def _is_on_wing(components: Components, k: int, signal: float) -> bool:
-    """Whether it is under a third of the `signal` on the wing of a far taller peak. Real wings vary by as much."""
+    """Whether it is under half of the `signal` on the wing of a far taller peak. Real wings vary by as much."""
     own = components[k]
     for other in components[max(k - 4, 0) : k + 5]:
         if other.height > 8 * own.height and 1 < abs(own.apex - other.apex) / other.fwhm < TABLE_REACH:
-            return signal > 3 * own.height
+            return signal > 2 * own.height
     return False
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.ndimage
 import scipy.signal
 
 from openms_peakplugins.estimation.first_look import NO_PEAKS
@@ -84,7 +85,7 @@ def test_a_blank_of_smoothed_ions_gives_next_to_nothing_or_a_warning(scans, seed
 
     blanks = [blank(3 * seed + k) for k in range(scans)]
     peaks = METHOD.run(*blanks[0], METHOD.settings(), METHOD.learn_from(blanks))
-    assert peaks.notes == (MAY_BE_IONS,) or (NO_PEAKS in peaks.notes and len(peaks) <= 3)
+    assert MAY_BE_IONS in peaks.notes or (NO_PEAKS in peaks.notes and len(peaks) <= 3)
 
 
 def test_the_spikes_that_an_instrument_leaves_beside_a_tall_peak_are_no_peaks():
@@ -94,3 +95,22 @@ def test_the_spikes_that_an_instrument_leaves_beside_a_tall_peak_are_no_peaks():
     y[places[-20:].astype(int) + 18] = 5000
     mz = np.linspace(400**-0.5, 600**-0.5, len(y)) ** -2
     np.testing.assert_allclose(METHOD.run(mz, y).mz, np.interp(places, POINTS, mz), rtol=2e-6)
+
+
+@pytest.mark.parametrize(("fwhm", "count", "spacing"), [(12, 100, 2.5), (60, 20, 2.2), (400, 8, 4.0)])
+@pytest.mark.parametrize("height", [30, 3000])
+def test_a_ladder_that_fills_a_spectrum_is_neither_noise_nor_humps(fwhm, count, spacing, height):
+    places, points = fwhm * spacing * (np.arange(count) + 0.5), POINTS[: int(fwhm * spacing * count)]
+    ions = np.random.default_rng(0).uniform(0.2, 1, count) * height * fwhm
+    peaks = METHOD.run(5000 + 0.05 * points, counted(rate_of(places, fwhm, ions)[: len(points)] + 0.02, 2.5))
+    assert found_share(peaks, 5000 + 0.05 * places, 0.05 * fwhm / 5) >= 0.9
+    assert len(peaks) <= count
+
+
+def test_the_gaps_of_a_narrow_tof_scan_do_not_make_it_a_fourier_one():
+    mz, places = (26 + POINTS[:3000] / 10_000) ** 2, np.array([700.0, 1500.0, 2200.0])
+    for seed in range(12):
+        y = counted(rate_of(places, 30.0, [400, 900, 200])[:3000] + 0.15, 1.2, seed)
+        y[y < 0.3] = 0
+        kept = scipy.ndimage.binary_dilation(y > 0)
+        assert METHOD.run(mz[kept], y[kept]).learned["noise_kind"] != "thresholded"

@@ -117,3 +117,13 @@ def test_short_scans_share_no_background_by_chance(points):
     for seed in range(0, 60, 3):
         scans = [(X[:points], clean + 15 * white(seed + k)[:points]) for k in range(3)]
         assert METHOD.learn_from(scans).colour is None
+
+
+@pytest.mark.parametrize("drift", [0.8, 1.3])
+def test_a_scan_whose_peaks_have_drifted_in_width_keeps_its_weak_areas(drift):
+    def scan(fwhm, seed):
+        return 50 + sum(gaussian(X, place, fwhm, 12 * 4 ** (k % 5)) for k, place in enumerate(PLACES)) + white(seed)
+
+    peaks = METHOD.run(X, scan(0.16 * drift, 0), None, METHOD.learn_from([(X, scan(0.16, seed)) for seed in (1, 2)]))
+    weak = peaks.area[nearest(peaks.mz, PLACES[::5])]
+    assert np.median(weak) == pytest.approx(1.0645 * 12 * 0.16 * drift, rel=0.06)
