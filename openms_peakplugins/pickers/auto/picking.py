@@ -8,10 +8,10 @@ from ...estimation.first_look import NO_PEAKS
 from ...estimation.response import Response
 from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, zero_share
 from ...estimation.survey import drift_from
-from ...estimation.zones import quantile
 from ...methods.peaks import Peaks
 from ...methods.signal import Signal
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, brief_kernel
+from ...numerics.ranks import quantile
 from .checks import MAY_BE_IONS
 from .clear_maxima import CLEAR
 from .fitting import SpectrumFit
@@ -81,6 +81,7 @@ def _has_law_of_group(fit: SpectrumFit, signal: Signal, keeps_all: bool) -> bool
     return _are_alike(np.append(fit.width_ratios(), np.full(lost, np.inf)), fit.response.width.scatter)
 
 
+@brief_kernel
 def _are_alike(ratios: Floats, scatter: float) -> bool:
     """Whether widths agree with the law. Blends are wider, so only the narrowest tenth can call it too narrow."""
     if len(ratios) < 3:
@@ -103,7 +104,7 @@ def _to_peaks(picked: Picked, response: Response, kind: str, settings: AutoSetti
     if len(mz):
         shape = response.outline
         learned |= {
-            "resolving_power": quantile(np.abs(mz) / fwhm, 0.5),
+            "resolving_power": float(np.sort(np.abs(mz) / fwhm)[len(mz) // 2]),
             "width_scatter": response.width.scatter,
             "shape_asymmetry": shape.sigma_right / shape.sigma_left,
             "shape_beta_left": shape.beta_left,

@@ -13,6 +13,8 @@ from .components import Components, value_at
 _LEAST_DESCENT = 0.3
 # In FWHM: it has to fall within this distance, which leaves room for two lower neighbours.
 _REACH = 2.5
+# In errors of the baseline and the noise: the rims of a deep, narrow dip reach two thirds of this height.
+_TALLEST_RIM = 30.0
 
 
 @kernel
@@ -34,7 +36,10 @@ def are_rims(
             # Where the baseline is in doubt, so is its slope. Noise alone can give a descent of four times its size.
             y = raw if error[zone] > noise[zone] / 2 else signal
             least = max(_LEAST_DESCENT * components[k].height, min(error[zone], 4 * noise[zone]))
-            found[k] = _is_on_wing(components, k, signal[j]) or not _descends(components, k, y, profile, least)
+            may_be_rim = components[k].height < _TALLEST_RIM * (error[zone] + noise[zone])
+            found[k] = _is_on_wing(components, k, signal[j]) or (
+                may_be_rim and not _descends(components, k, y, profile, least)
+            )
     return found
 
 

@@ -23,6 +23,8 @@ _SAMPLES = 25
 _STRONG = 3.0
 # In FWHM: and if no neighbour is nearer than this, where a Gaussian has fallen to 0.01%.
 _ISOLATED = 1.8
+# And if its signal has the shape's area within this ratio; else it is part of a cluster. A Lorentzian has 1.35.
+_MOST_AREA = 1.7
 # A component within these FWHM of one that is these times taller may be part of its shape: ringing, or a shoulder. Set
 # on the reflector spectra of docs/accuracy.md.
 _PART_OF_SHAPE = ((3.0, 8.0), (0.9, 3.0))
@@ -32,7 +34,10 @@ _RESOLVED_ISOTOPE = 1.6
 
 def shape_from(samples: Sequence[Sample], before: PeakShape) -> PeakShape:
     pooled = Sample(*map(np.vstack, zip(*samples, strict=True)))
-    strongest = np.argsort(pooled.variance.min(axis=1), kind="stable")[:_MOST_SHAPE_PEAKS]
+    own, is_sampled = np.interp(pooled.distance, AXIS, before.profile.value), np.isfinite(pooled.variance)
+    ratio = (pooled.signal * is_sampled).sum(axis=1) / (own * is_sampled).sum(axis=1)
+    usable = np.flatnonzero((ratio > 1 / _MOST_AREA) & (ratio < _MOST_AREA))
+    strongest = usable[np.argsort(pooled.variance[usable].min(axis=1), kind="stable")[:_MOST_SHAPE_PEAKS]]
     return fit_shape(Sample(*(each[strongest] for each in pooled)), before) if len(strongest) else before
 
 
