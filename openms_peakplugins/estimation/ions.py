@@ -121,9 +121,9 @@ def variety(sizes: Floats, places: Floats) -> float:
     return float(sizes.max() / largest_by_chance(sizes))
 
 
-def lone_ions(y: Floats, fwhm: float) -> tuple[float, float]:
-    """The mean area, weighted by area, and the area over the height; 0 unless many islands that are narrower than
-    peaks lie within a factor of four in area.
+def lone_ions(y: Floats, fwhm: float) -> tuple[float, bool]:
+    """The mean area, weighted by area, of many islands that are narrower than peaks and lie within a factor of four;
+    else 0. Also whether they are whole pulses, and so not the tips of far larger ions or of the electronics.
     """
     islands, total = find_islands(y), np.concatenate([[0], np.cumsum(y)])
     tops = np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])) + 1
@@ -131,11 +131,11 @@ def lone_ions(y: Floats, fwhm: float) -> tuple[float, float]:
     is_single = np.searchsorted(tops, islands.stop) - np.searchsorted(tops, islands.start) == 1
     is_pulse = is_single & (area > 0) & (area < _NARROW_ISLAND * fwhm * height)
     if not is_pulse.any():
-        return 0.0, 0.0
+        return 0.0, False
     # Resampling leaves many islands of a hundredth of an ion.
     rising = np.sort(area[is_pulse & (area > quantile(area[is_pulse], 0.9) / 30)])
     middle = rising[np.argmax(np.searchsorted(rising, 2 * rising) - np.searchsorted(rising, rising / 2))]
     pile = np.flatnonzero(is_pulse & (area >= middle / 2) & (area < 2 * middle))
     if len(pile) < _FEWEST_IONS:
-        return 0.0, 0.0
-    return float(area[pile] @ area[pile] / area[pile].sum()), float(area[pile].sum() / height[pile].sum())
+        return 0.0, False
+    return float(area[pile] @ area[pile] / area[pile].sum()), quantile(height[pile] / islands.edge[pile], 0.5) > 2

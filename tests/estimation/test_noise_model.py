@@ -38,10 +38,10 @@ def test_the_size_of_an_ion_is_measured_at_any_count_of_them(pulse, background, 
 
 
 def test_lone_ions_are_narrower_than_peaks():
-    assert lone_ions(500 * counted(np.full(40_000, 0.02), 3.0), 8.0) == pytest.approx((500 * 1.25, 3.2), rel=0.15)
+    assert lone_ions(500 * counted(np.full(40_000, 0.02), 3.0), 8.0) == (pytest.approx(500 * 1.25, rel=0.15), True)
     y = np.zeros(40_000)
     y[::100] = np.random.default_rng(0).lognormal(0, 1.5, 400)
-    assert lone_ions(np.convolve(y, [1, 2, 1]), 2.0) == (0, 0)
+    assert lone_ions(np.convolve(y, [1, 2, 1]), 2.0) == (0, False)
 
 
 def test_an_opening_is_that_of_scipy_and_keeps_a_ramp():

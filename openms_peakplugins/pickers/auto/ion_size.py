@@ -40,12 +40,10 @@ class IonGauge:
         self._roughness = self._roughness_of(grid.intensity, 1.0)
         self.usual_roughness = self._usual(self._roughness)
         # In ion traps a pulse is nearly as wide as a peak, and so leaves no roughness.
-        area, points = lone_ions(grid.signal.intensity, fwhm) if zero_share([grid.signal]) else (0, 0)
+        area, self._is_pile_sure = lone_ions(grid.signal.intensity, fwhm) if zero_share([grid.signal]) else (0, False)
         # A peak's filter passes about this share of the noise of such pulses.
         self._lone_ion = math.sqrt(2 / 3) * area / grid.scale
-        # Single points, and islands of clipped noise, may be the electronics' and far smaller than ions.
-        self._largest_ion = 2 * self._lone_ion if points > 1.2 and not is_clipped else math.inf
-        self.tail = _TAIL_OF_PILE if area else 1.0
+        self.tail = _TAIL_OF_PILE if self._is_pile_sure else 1.0
 
     def at_first(self, rise: Floats, floor: Floats) -> Floats:
         """Before any peak is fitted. It is too low where pulses are smooth."""
@@ -60,12 +58,12 @@ class IonGauge:
             widths = np.minimum(pulse / grid.size[start:stop], _WIDEST_SHARE * fwhm)
             passed[start:stop] = passed_share(_COARSE * fwhm, widths)
         slope = self._slope(roughness, self._usual(roughness), rise, floor, passed)
-        size = slope.credible
-        if self._lone_ion:
-            size = min(max(self._lone_ion, size / _SLOPE_ERROR), self._largest_ion)
+        size = max(slope.credible / (_SLOPE_ERROR if self._is_pile_sure else 1), self._lone_ion)
         if self._is_clipped:
             # Noise without its negative half is as skewed as ions that give it the same mean and variance.
             size = max(size, quantile(floor * grid.size / np.maximum(level, np.sqrt(floor)), 0.25))
+        elif self._is_pile_sure:
+            size = min(size, 2 * self._lone_ion)
         return size / grid.size
 
     def pulse(self, rest: Floats, rise: Floats, floor: Floats) -> float:

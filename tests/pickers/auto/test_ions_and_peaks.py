@@ -114,3 +114,10 @@ def test_the_gaps_of_a_narrow_tof_scan_do_not_make_it_a_fourier_one():
         y[y < 0.3] = 0
         kept = scipy.ndimage.binary_dilation(y > 0)
         assert METHOD.run(mz[kept], y[kept]).learned["noise_kind"] != "thresholded"
+
+
+def test_the_last_bit_of_a_digitiser_is_not_taken_for_the_size_of_an_ion():
+    places, random = np.arange(1000, 29_000, 1500), np.random.default_rng(0)
+    y = np.floor(15 * counted(rate_of(places, 8.0, np.geomspace(50, 5000, 19)) + 0.02, 1.8))
+    y += random.random(len(y)) < 0.22
+    assert len(METHOD.run(700 + 0.02 * POINTS, y)) <= len(places) + 2
