@@ -158,9 +158,10 @@ def _peaks_like(winners: Records, features: Records) -> Records:
     ratio, excess = features["fwhm"] / np.median(winners["fwhm"]), features["size"] / features["size_of_ions"]
     # In points, widths grow at most as m/z to the power 1.5.
     growth = (np.maximum(features["mz"], 1) / max(np.median(winners["mz"]), 1)) ** 1.5
-    in_range = (ratio > 0.6 * np.minimum(1.5 * growth, 1)) & (ratio < np.e * np.maximum(growth, 1))
-    is_large = (features["size"] > _LARGE_SHARE * np.median(winners["size"])) & (ratio > 1 / 1.5)
-    peaks = largest(features[in_range & ((excess > 1) | is_large)], 300)
+    is_sure = (excess > 1) & (ratio > 0.6 * np.minimum(1.5 * growth, 1)) & (ratio < np.e * np.maximum(growth, 1))
+    # What is only large among the winners has to be more like them.
+    is_alike = (ratio > 1 / 1.5) & (ratio < np.e * np.maximum(np.sqrt(growth), 1))
+    peaks = largest(features[is_sure | is_alike & (features["size"] > _LARGE_SHARE * np.median(winners["size"]))], 300)
     parts, wholes = np.concatenate([peaks, largest(features[(ratio > 1 / 1.5) & (ratio < 1.5)], 1000)]), peaks[:, None]
     is_inside = np.abs(parts["place"] - wholes["place"]) < 0.7 * wholes["fwhm"]
     holds = is_inside & (parts["fwhm"] < wholes["fwhm"] / 1.6) & (parts["size"] > wholes["size"] / 100)
