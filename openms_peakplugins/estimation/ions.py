@@ -32,6 +32,8 @@ _NARROW_ISLAND = 0.85
 RAW_PULSE = 4.4
 # In standard deviations of the electronics: a detector's gain is set for a tenth of this.
 TALLEST_PULSE = 100.0
+# Fewer sizes than this say nothing of their spread.
+FEWEST_FOR_VARIETY = 20
 # The mean area of so many ions is good to a fifth.
 _FEWEST_IONS = 30
 

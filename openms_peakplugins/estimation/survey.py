@@ -11,7 +11,7 @@ import numpy as np
 from ..methods.signal import Signal
 from ..numerics.arrays import Floats, Mask, Records
 from ..numerics.cwt import FWHM_PER_SIGMA
-from .ions import RAW_PULSE, TALLEST_PULSE, largest_by_chance, variety
+from .ions import FEWEST_FOR_VARIETY, RAW_PULSE, TALLEST_PULSE, largest_by_chance, variety
 from .partners import SAME_WIDTH, narrowest_partnered
 from .scale_space import STRONG, Scale, features_of, largest
 from .stripping import zero_share
@@ -82,7 +82,7 @@ def _are_humps(features: Records, signal: Signal) -> Mask:
 def _sizes_of_ions(features: Records, weak: Records, scales: Sequence[Scale]) -> Floats:
     """By scale, the largest size that ions give a feature."""
     hosts, typical, by_chance = largest(features, 12), np.full(len(scales), np.inf), np.zeros(len(scales))
-    reference = hosts["size"][:3].min()
+    reference = _reference(features)
     for k, scale in enumerate(scales):
         if len(sizes := weak["size"][weak["scale"] == k]) >= 10:
             # A lone ion gives 1.6 times its own size and the noise more. Smoothing adds many tiny features.
@@ -92,10 +92,9 @@ def _sizes_of_ions(features: Records, weak: Records, scales: Sequence[Scale]) ->
     ion = np.minimum(_noise_on(hosts[hosts["size"] > reference / _BEYOND_IONS], scales), typical)
     # A wider filter sees no less of an ion.
     ion = np.maximum(ion + reference * 1e-9, np.maximum.accumulate(np.where(np.isfinite(ion), ion, 0)))
-    return np.maximum(
-        np.minimum(_BEYOND_IONS * ion, _LARGE_SHARE * reference),
-        np.minimum(np.maximum.accumulate(by_chance), reference / 3),
-    )
+    beyond_noise = np.minimum(_BEYOND_IONS * ion, _LARGE_SHARE * reference)
+    # Of many pulses some top that by chance. The largest features stay above both, since they may be many peaks.
+    return np.maximum(beyond_noise, np.minimum(np.maximum.accumulate(by_chance), reference / 3))
 
 
 def _noise_on(hosts: Records, scales: Sequence[Scale]) -> Floats:
@@ -134,7 +133,7 @@ def _of_one(features: Records, neighbour: Records, has_zeros: bool) -> Survey:
 def _are_ions(features: Records, has_zeros: bool, has_neighbour: bool) -> bool:
     """Of some without partners. In a lone scan that says less, so what is wide or tall there is taken for peaks."""
     is_narrow, z = np.median(features["fwhm"]) < RAW_PULSE, features["z"].max()
-    if len(features) < 20:
+    if len(features) < FEWEST_FOR_VARIETY:
         return bool(is_narrow and z < 2 * STRONG)
     # Between zeros the electronics do not show.
     tallness = 1 if has_zeros else max(z / (TALLEST_PULSE if has_neighbour else TALLEST_PULSE / 4), 1)
@@ -142,6 +141,7 @@ def _are_ions(features: Records, has_zeros: bool, has_neighbour: bool) -> bool:
 
 
 def _reference(features: Records) -> float:
+    """The size of the third largest, which a single giant does not change."""
     return float(largest(features, 3)["size"].min(initial=np.inf))
 
 

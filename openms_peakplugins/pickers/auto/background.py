@@ -28,6 +28,8 @@ _PRECISION = 1e-6
 _VALLEYS_PER_BLOCK = 40
 # The valleys of Gaussian noise scatter by 0.8 of its standard deviation, and those of skewed noise by less.
 _VALLEY_SLACK = 2.0
+# A slice with few valleys may be all peaks. Its noise is taken for at most this many times its roughness, as on serum.
+_COLOUR_OF_SLICE = 50.0
 # In magnitude spectra a peak's summit is the better test, so the fit sees this share of the noise, and has to drop only
 # what its neighbours explain. Set on the reference set `ftms`.
 LENIENCE = 0.8
@@ -64,7 +66,8 @@ class Trace:
         # However smooth, noise gains no more than the FWHM in variance at a peak's scale.
         most, taps = noise_ceiling(grid.intensity)[::ZONE] ** 2 * grid.fwhm, smoothing(grid.fwhm)
         if not self._is_clipped:
-            most = np.minimum(most, _variance_by_valleys(grid.smooth) / (taps @ taps))
+            by_valleys = _variance_by_valleys(grid.smooth) / (taps @ taps)
+            most = np.minimum(most, by_valleys if by_valleys[0] < np.inf else _COLOUR_OF_SLICE * self.roughness)
         floor = np.minimum(stretched(squares / MEDIAN_SQUARE, len(most)), most) + self._least
         # The lowest of some twenty zones lies two standard deviations under their mean.
         doubt = 2 * np.sqrt(floor / ZONE)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...estimation.shape import TABLE_REACH, TABLE_STEPS, Profile
-from ...numerics.arrays import Floats, Record, Records, kernel, leaf, plain
+from ...numerics.arrays import Floats, Indices, Record, Records, kernel, leaf, plain
 from ...numerics.nearest import distance_to_nearest
 
 # The first three are fitted. `z` is the evidence in standard deviations. The errors of area and width are relative.
@@ -46,6 +46,10 @@ def joined(first: Components, second: Components) -> Components:
                 both[place], place = both[place - 1], place - 1
             both[place], count = each, count + 1
     return both[:count]
+
+
+def tallest(components: Components, count: int) -> Indices:
+    return np.argsort(-components["height"], kind="stable")[:count]
 
 
 def gaps_beside(components: Components) -> Floats:

@@ -15,7 +15,7 @@ from ...estimation.width import LEAST_SCATTER, NARROWEST_FWHM, WidthLaw, fit_nar
 from ...methods.signal import Signal
 from ...numerics.arrays import Floats
 from ...numerics.nearest import distance_to_nearest, nearest
-from .checks import are_single_ions, doubts_about
+from .checks import doubts_about
 from .components import gaps_beside
 from .fitting import SpectrumFit
 from .grid import zone_of
@@ -23,6 +23,7 @@ from .isotopes import SURE
 from .neighbours import noise_colour
 from .settings import AutoSettings
 from .shape_samples import fitted_sample, shape_from, thresholded_sample
+from .single_ions import are_ions
 from .window_fit import PRIOR_FREEDOM
 
 # Rounds of search in each pass. The first pass splits nothing, so that a tail is learned before it is taken for peaks.
@@ -52,7 +53,7 @@ def learn(signals: Sequence[Signal], settings: AutoSettings) -> Response:
         shape = shape_from(list(map(thresholded_sample, signals)), response.shape)
         return replace(response, shape=shape, sharpening=_steadiest_apex(signals))
     response, fits = _refined(signals, response, anchors)
-    if len(anchors) and are_single_ions(fits):
+    if len(anchors) and are_ions(fits):
         blank = without_peaks(response.noise_kind, np.array(response.width.mz), max(response.width.points))
         response, fits = _refined(signals, blank, anchors[:0])
     pulse = 0.0 if response.is_magnitude else float(np.median([fit.pulse or 0.0 for fit in fits]))

@@ -1,4 +1,4 @@
-"""What neighbouring scans say: their chemical background is the same, and their noise is not."""
+"""What neighbouring scans say: their peaks and chemical background are the same, and their noise is not."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,6 +9,7 @@ from ...estimation.noise import CLIP
 from ...estimation.zones import ZONE, block_means, quantile
 from ...numerics.arrays import Floats
 from .background import Trace
+from .components import Components, distance_to, tallest
 from .fitting import SpectrumFit
 
 # In FWHM: over this distance a correlation is known to about 0.1.
@@ -35,6 +36,17 @@ def noise_colour(fits: Sequence[SpectrumFit]) -> float | None:
                 colour = block_means((first.background.noise.floor / first.source.roughness)[:zones], size)
                 colours.append(((1 - shared) * colour)[shared > _LEAST_SHARED])
     return max(quantile(np.concatenate(colours), 0.75), 1.0) if colours and 2 * len(colours) >= len(fits) - 1 else None
+
+
+def recurring(fits: Sequence[SpectrumFit], peaks: Sequence[Components]) -> tuple[float, float]:
+    """The share of all peaks, and of the ten tallest, that the next scan has too; 0 for a lone scan."""
+    recur, tall = [], []
+    for (fit, own), (later, others) in pairwise(zip(fits, peaks, strict=True)):
+        bins = np.interp(fit.grid.mz[own["apex"].astype(np.intp)], later.grid.mz, np.arange(len(later.grid)))
+        recurs = distance_to(others, bins + own["apex"] % 1) < own["fwhm"] / 2
+        recur += recurs.tolist()
+        tall += recurs[tallest(own, 10)].tolist()
+    return float(np.mean(recur or 0)), float(np.mean(tall or 0))
 
 
 def _residual(fit: SpectrumFit) -> Floats:

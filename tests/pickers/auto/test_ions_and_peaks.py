@@ -121,3 +121,21 @@ def test_the_last_bit_of_a_digitiser_is_not_taken_for_the_size_of_an_ion():
     y = np.floor(15 * counted(rate_of(places, 8.0, np.geomspace(50, 5000, 19)) + 0.02, 1.8))
     y += random.random(len(y)) < 0.22
     assert len(METHOD.run(700 + 0.02 * POINTS, y)) <= len(places) + 2
+
+
+def slice_of(count, spacing, fwhm, noise):
+    places, points = fwhm * spacing * (np.arange(count) + 0.5), POINTS[: int(fwhm * spacing * count)]
+    y = sum(gaussian(points, place, fwhm, height) for place, height in zip(places, [800, 1000, 700, 900], strict=False))
+    return METHOD.run(500 + 0.01 * points, y + np.random.default_rng(0).normal(0, noise, len(y))), 500 + 0.01 * places
+
+
+@pytest.mark.parametrize(("count", "spacing", "fwhm"), [(3, 2.0, 20), (4, 2.0, 6), (3, 1.6, 8)])
+def test_a_slice_that_is_all_peaks_keeps_them(count, spacing, fwhm):
+    peaks, mz = slice_of(count, spacing, fwhm, 1.0)
+    np.testing.assert_allclose(peaks.mz, mz, rtol=0, atol=0.01 * fwhm / 10)
+
+
+@pytest.mark.parametrize("noise", [10, 20, 30, 50])
+def test_a_noisy_slice_that_gives_nothing_says_so(noise):
+    peaks, _ = slice_of(4, 1.5, 10, noise)
+    assert len(peaks) > 0 or NO_PEAKS in peaks.notes
