@@ -41,13 +41,13 @@ NO_PEAKS = (
 def first_look(signals: Sequence[Signal]) -> tuple[Response, Floats]:
     """The response, its shape left Gaussian, and the m/z of the peaks that gave its width. No signal is constant."""
     knots = knots_between(min(each.mz[0] for each in signals), max(each.mz[-1] for each in signals))
-    zeros = zero_share(signals)
+    zeros, exponent = zero_share(signals), _exponent(max(signals, key=len))
     kind: NoiseKind = "trace"
-    if _is_thresholded(signals, zeros):
+    if _is_thresholded(signals, zeros, exponent):
         kind = "thresholded"
     elif zeros:
         kind = "clipped" if is_clipped(signals) else "sparse counts"
-    elif abs(_exponent(signals) - _TOF_EXPONENT) > 0.1 and is_magnitude(signals):
+    elif abs(exponent - _TOF_EXPONENT) > 0.1 and is_magnitude(signals):
         kind = "magnitude"
     if kind in ("thresholded", "magnitude"):
         response, anchors = _of_fourier(signals, kind, knots)
@@ -73,9 +73,9 @@ def without_peaks(kind: NoiseKind, knots: Floats, ion_fwhm: float) -> Response:
     return Response(kind, law_through(knots, np.full(len(knots), points), TYPICAL_SCATTER), doubts=(NO_PEAKS,))
 
 
-def _exponent(signals: Sequence[Signal]) -> float:
+def _exponent(signal: Signal) -> float:
     """The power of m/z that the step grows with; 0 if it is not known to a tenth. Steps beside zeros may be gaps."""
-    mz, y = (richest := max(signals, key=len)).mz, richest.intensity
+    mz, y = signal.mz, signal.intensity
     i = np.flatnonzero((y[:-1] != 0) & (y[1:] != 0) & (mz[:-1] > 0))
     i = i[:: len(i) // 1000 + 1]
     if len(i) < 10:
@@ -85,10 +85,10 @@ def _exponent(signals: Sequence[Signal]) -> float:
     return float(exponent) if np.std(step - exponent * place) < 0.1 * np.linalg.norm(place) else 0.0
 
 
-def _is_thresholded(signals: Sequence[Signal], zeros: float) -> bool:
+def _is_thresholded(signals: Sequence[Signal], zeros: float, exponent: float) -> bool:
     """Whether whole peaks stand between the zeros, and not single ions or the upper half of the noise."""
     richest = max(signals, key=len)
-    if _exponent(signals) > _FOURIER_EXPONENT:
+    if exponent > _FOURIER_EXPONENT:
         own_zeros, negatives = count_zeros(richest.intensity)
         return own_zeros > max(len(richest) / 200, negatives) and not _is_half_noise(richest)
     if zeros < MANY_ZEROS:

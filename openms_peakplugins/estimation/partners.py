@@ -15,7 +15,7 @@ _RECURRING = 0.6
 _HIGHEST_CHARGE = 6
 # The survey sees the tips of overlapping Gaussians further apart than they are, by 1 to 7%.
 _CROWDED_GAP = 1.04
-# Of 1,500 random instruments, one has a higher z at the scale of its single ions.
+# About one simulated TOF or trap in 500 has a higher z at a scale far below that of its peaks.
 _ISOTOPIC_Z = 3.0
 
 

@@ -26,7 +26,7 @@ _LEAST_TRACE = 200
 # A detector's smooth pulse is at most this many times as tall as its ends (about 5 on an LTQ).
 _PULSE_PER_EDGE = 6.0
 # So many islands of about one size are single ions: no sample has as many compounds of one abundance.
-FEWEST_LONE_IONS = 100
+_FEWEST_LONE_IONS = 100
 # Resampling leaves islands of 1e-4 of the others on an LTQ. What is below this share of the upper quartile is none.
 _RESIDUE = 1e-3
 # The first decile of tiny islands over their third quartile: 0.1 for clipped Gaussian noise, 0.3 for a TOF's ions.
@@ -99,7 +99,7 @@ def is_clipped(signals: Sequence[Signal]) -> bool:
 def pulse_height(y: Floats) -> float:
     """How tall one ion is, in a spectrum whose lower islands are single ions; 0 if the islands are too few for that."""
     islands = find_islands(y)
-    if len(islands.height) < FEWEST_LONE_IONS:
+    if len(islands.height) < _FEWEST_LONE_IONS:
         return 0.0
     return min(quantile(islands.height, 0.25), _PULSE_PER_EDGE * quantile(islands.edge, 0.5))
 

@@ -115,8 +115,9 @@ def _noise_on(hosts: Records, scales: Sequence[Scale]) -> Floats:
 
 def _of_one(features: Records, neighbour: Records, has_zeros: bool) -> Survey:
     """The narrowest width wins that has partners, or enough features that are too large for ions."""
-    sizeable = features[features["size"] > _LEAST_SHARE * _reference(features)]
-    evidence = np.log(sizeable["size"] / np.maximum(sizeable["size_of_ions"], _LEAST_SHARE * _reference(features)))
+    least = _LEAST_SHARE * _reference(features)
+    sizeable = features[features["size"] > least]
+    evidence = np.log(sizeable["size"] / np.maximum(sizeable["size_of_ions"], least))
     best = np.argsort(-evidence, kind="stable")[: min(np.count_nonzero(evidence > 0), 500)]
     if len(best) == 0:
         return Survey(features[:0], 0.0)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...estimation import zones
 from ...estimation.first_look import NO_PEAKS
 from ...estimation.response import Response
 from ...estimation.stripping import LONGEST_ISLAND, MANY_ZEROS, SOME_ZEROS, count_zeros, zero_share
@@ -72,8 +73,8 @@ def _pick(signal: Signal, response: Response, settings: AutoSettings) -> tuple[P
 
 def _has_law_of_group(fit: SpectrumFit, signal: Signal, keeps_all: bool) -> bool:
     """Judged by the clear maxima, before the search."""
-    summits, is_tall = fit.summits, fit.background.signal.max() > 5 * CLEAR * fit.height_noise().min()
-    if len(summits.peaks) < 3 and is_tall and not keeps_all:
+    summits = fit.summits
+    if len(summits.peaks) < 3 and not keeps_all and fit.background.signal.max() > 5 * CLEAR * fit.height_noise().min():
         # Peaks that are far too narrow for the law pass for single ions, but not in the survey.
         return abs(drift_from(fit.response.width, signal)) < _UNLIKE_SURVEY
     # Those that are far too wide pass for humps, or for baseline.
@@ -104,7 +105,7 @@ def _to_peaks(picked: Picked, response: Response, kind: str, settings: AutoSetti
     if len(mz):
         shape = response.outline
         learned |= {
-            "resolving_power": float(np.sort(np.abs(mz) / fwhm)[len(mz) // 2]),
+            "resolving_power": zones.quantile(np.abs(mz) / fwhm, 0.5),
             "width_scatter": response.width.scatter,
             "shape_asymmetry": shape.sigma_right / shape.sigma_left,
             "shape_beta_left": shape.beta_left,

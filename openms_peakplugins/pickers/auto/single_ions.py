@@ -17,7 +17,7 @@ from .neighbours import recurring
 _SMOOTHED_PULSE = 20.0
 # Smoothed noise has over this many times its roughness at a peak's scale, where white noise has once.
 _SMOOTHED_COLOUR = 4.0
-# Nearly all simulated blanks that pass the survey have less `variety` than this, and one sample in 3,000.
+# Most simulated blanks that pass the survey have less `variety` than this, and hardly any sample has.
 _PLAINLY_ALIKE = 2 / 3
 
 
